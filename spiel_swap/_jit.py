@@ -1,0 +1,61 @@
+"""How kernels are compiled and cached, and a clock that leaves the compiling out."""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compiles a function of arrays on its first call, and caches the machine code on disk."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return numba.njit(**_OPTIONS)(function)
+
+
+def inlined(function: _Function) -> _Function:
+    """Marks the body of a kernel.
+
+    Arrays are shaped ``[sequences, lanes]`` and the loop over lanes is innermost, so a batch
+    vectorises. A kernel inlines its body twice, once with ``lanes`` fixed at 1, so that a single
+    plan does not pay for that loop.
+    """
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
+class _CompileWatch(event.Listener):
+    """Says once that kernels are being compiled, and adds up how long that takes."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._started = 0.0
+
+    def on_start(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            if not self._started:
+                print("spiel_swap: compiling kernels; later runs use the cache.", file=sys.stderr)
+            self._started = time.perf_counter()
+
+    def on_end(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            self.seconds += time.perf_counter() - self._started
+
+    @staticmethod
+    def _is_ours(compilation: Any) -> bool:
+        return str(compilation.data["dispatcher"].py_func.__module__).startswith("spiel_swap.")
+
+
+_WATCH = _CompileWatch()
+event.register("numba:compile", _WATCH)
+
+
+def now() -> float:
+    """Seconds on a monotonic clock that stands still while kernels compile."""
+    return time.perf_counter() - _WATCH.seconds

@@ -1,0 +1,41 @@
+"""The errors and the warning that a user can cause."""
+
+from typing import Any
+
+
+class SpielSwapError(Exception):
+    """Base of every error that a user can cause. The message names the cause and a remedy."""
+
+
+class InputError(SpielSwapError, ValueError):
+    """A game, device, file or setting is malformed."""
+
+
+class UnsupportedGameError(InputError):
+    """The game is well formed, but of a kind that the request cannot handle."""
+
+
+class TooLargeError(InputError):
+    """The request needs more nodes, days, memory or time than its limit allows."""
+
+
+class FileError(SpielSwapError, OSError):
+    """A file cannot be read or written, or a cluster cannot be reached.
+
+    Attributes:
+        result: The result of the run, if ``solve`` found one and then could not save it.
+    """
+
+    result: Any = None
+
+
+class MissingFileError(FileError, FileNotFoundError):
+    """A file to be read does not exist."""
+
+
+class MissingExtraError(SpielSwapError, ImportError):
+    """A feature needs an optional dependency that is not installed."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A run ended before it reached epsilon or its objective."""

@@ -1,0 +1,127 @@
+"""What every game has, and the one question that solvers put to it."""
+
+import abc
+import dataclasses
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from spiel_swap._arrays import BATCH_FLOATS, Floats, batches
+from spiel_swap.games.treeplex import Treeplex
+
+
+@dataclasses.dataclass(frozen=True)
+class Origin:
+    """Where a game came from.
+
+    Attributes:
+        name: What to call the game.
+        player_names: What to call its players; empty if the source does not say.
+        openspiel: The string that loads it in OpenSpiel, if it came from there.
+        simultaneous: Whether OpenSpiel's evaluators need its turn-based form.
+        chance_samples: The number of chance-free draws that stand in for the game, if any do.
+        seed: The seed of those draws.
+    """
+
+    name: str
+    player_names: tuple[str, ...] = ()
+    openspiel: str | None = None
+    simultaneous: bool = False
+    chance_samples: int | None = None
+    seed: int = 0
+
+
+class Game:
+    """A finite game with perfect recall. ``spiel_swap.load_game`` makes one.
+
+    Attributes:
+        name: What the game is called.
+        num_players: The number of players.
+        treeplexes: Each player's strategies.
+        payoff_ranges: Each player's lowest and highest payoff, shaped ``[players, 2]``.
+    """
+
+    def __init__(
+        self, treeplexes: Sequence[Treeplex], payoff_ranges: Floats, origin: Origin
+    ) -> None:
+        self.treeplexes = tuple(treeplexes)
+        self.num_players = len(self.treeplexes)
+        self.payoff_ranges = payoff_ranges
+        self.origin = origin
+        self.name = origin.name
+        self.openspiel_game: Any = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "openspiel_game": None}  # Not all of OpenSpiel's games pickle.
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name!r}, {self.num_players} players)"
+
+    @property
+    def is_tree(self) -> bool:
+        """Whether a pure strategy is an action at each information set, and not one action."""
+        return False
+
+    @property
+    def num_actions(self) -> tuple[int, ...]:
+        """Each player's number of actions; in a tree, summed over the information sets."""
+        return tuple(treeplex.num_sequences - 1 for treeplex in self.treeplexes)
+
+    @property
+    def span(self) -> float:
+        """The widest range of one player's payoffs: the paper's ``B``."""
+        return float(np.ptp(self.payoff_ranges, axis=1).max())
+
+    def player_name(self, player: int) -> str:
+        """What the game calls ``player``."""
+        names = self.origin.player_names
+        return (names[player] if names else "") or f"player {player}"
+
+
+class RewardGame(Game, abc.ABC):
+    """A game that answers with reward vectors.
+
+    Attributes:
+        offsets: A typical payoff of each player. Rewards leave it out, so that adding a huge
+            constant to the payoffs costs no precision. No gap or learner depends on it.
+        work: About how many nanoseconds a reward vector takes. Schedules count this, not time,
+            so that runs are reproducible.
+        resolution: A gap below this is rounding error.
+        constant_sum: Whether the payoffs are known to have the same sum at every outcome.
+    """
+
+    offsets: Floats
+    work: float
+    resolution: float
+    constant_sum: bool = False
+
+    @abc.abstractmethod
+    def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
+        """The reward of each of ``player``'s sequences against the other players' plans.
+
+        ``plans[q]`` and the answer are shaped ``[sequences, lanes]``, a profile in each lane.
+        ``plans[player]`` gives the shape of the answer, and its entries are not read.
+        """
+
+    def all_rewards(self, plans: Sequence[Floats]) -> list[Floats]:
+        """``rewards`` for every player."""
+        return [self.rewards(player, plans) for player in range(self.num_players)]
+
+    def lane_batches(self, count: int) -> Iterator[slice]:
+        """Cuts ``count`` profiles into batches that are small in both memory and time."""
+        return batches(count, max(sum(self.num_actions), self.work / 100, BATCH_FLOATS / 1024))
+
+    def _summarise(self, payoffs: Floats) -> None:
+        """Sets the attributes that depend on payoffs, which are shaped ``[players, outcomes]``."""
+        some = payoffs[:, :: 1 + payoffs.shape[1] // 1001]
+        self.offsets = np.sort(some, axis=1)[:, some.shape[1] // 2]
+        # Medians, so that one enormous payoff does not pass for the scale of them all.
+        spread = np.abs(some - self.offsets[:, None])
+        self.resolution = 1e-14 * float(np.median(spread[spread > 0])) if spread.any() else 0.0
+        self.constant_sum = bool(np.ptp(payoffs.sum(axis=0)) <= 1e-12 * self.span)
+
+
+def payoff_ranges(payoffs: Floats) -> Floats:
+    """Each player's lowest and highest payoff, from payoffs shaped ``[players, outcomes]``."""
+    return np.stack([payoffs.min(axis=1), payoffs.max(axis=1)], axis=1)

@@ -1,0 +1,144 @@
+"""Well-known games, by name. Parameters go in brackets: ``"cournot(num_actions=1000)"``."""
+
+import functools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from spiel_swap import _checks
+from spiel_swap._arrays import Floats, Ints
+from spiel_swap.errors import InputError, TooLargeError
+from spiel_swap.games.base import Game, Origin
+from spiel_swap.games.builder import TreeBuilder
+from spiel_swap.games.extensive import ExtensiveGame
+from spiel_swap.games.matrix import MatrixGame
+from spiel_swap.games.oracle import OracleGame
+from spiel_swap.games.treeplex import Treeplex
+from spiel_swap.games.walk import MAX_NODES
+
+
+def _bimatrix(name: str, row: list, column: list, actions: Sequence[str] | None) -> MatrixGame:
+    treeplexes = [Treeplex.simplex(len(row), action_names=actions)] * 2
+    return MatrixGame([row, column], Origin(name, ("row", "column")), treeplexes)
+
+
+def chicken() -> Game:
+    """Its best correlated equilibrium pays more than any Nash equilibrium."""
+    return _bimatrix("chicken", [[0, 7], [2, 6]], [[0, 2], [7, 6]], ["dare", "yield"])
+
+
+def battle_of_the_sexes() -> Game:
+    """Both want to meet, at different places."""
+    return _bimatrix("battle_of_the_sexes", [[3, 0], [0, 2]], [[2, 0], [0, 3]], ["opera", "match"])
+
+
+def shapley() -> Game:
+    """The game on which fictitious play cycles."""
+    wins = np.roll(np.eye(3), 1, axis=1)
+    return _bimatrix("shapley", wins.tolist(), wins.T.tolist(), None)
+
+
+def signalling() -> Game:
+    """Von Stengel and Forges (2008): its normal-form correlated equilibria all pay (0, 6)."""
+    tree = TreeBuilder(2, Origin("signalling", ("sender", "receiver")))
+    for kind, accepted in ("good", [4.0, 10.0]), ("bad", [6.0, 0.0]):
+        sent = tree.enter(0, f"type {kind}", 0, [0, 1], ["X", "Y"])
+        for index, signal in enumerate("XY"):
+            answer = tree.enter(1, f"signal {signal}", 0, [0, 1], ["accept", "refuse"])
+            tree.terminal([sent + index, answer], 0.5, accepted)
+            tree.terminal([sent + index, answer + 1], 0.5, [0.0, 6.0])
+    return tree.build()
+
+
+def random_bayesian(types: int = 12, actions: int = 6, players: int = 2, seed: int = 0) -> Game:
+    """Independent uniform types, then one simultaneous move. CFR stalls on these.
+
+    Payoffs are standard normal, with correlation ``-1 / players`` between any two players.
+    """
+    each = _checks.whole("types", types) * _checks.whole("actions", actions)
+    if _checks.whole("players", players) > 20 or each**players > MAX_NODES:
+        raise TooLargeError(
+            f"random_bayesian has (types * actions) ** players terminals, and the limit is "
+            f"{MAX_NODES:,}, with 20 players. Choose smaller parameters."
+        )
+    covariance = np.eye(players) * (1 + 1 / players) - 1 / players
+    noise = _checks.generator(seed).standard_normal((players, each**players))
+    treeplex = Treeplex([0] * types, [actions] * types, [f"type {kind}" for kind in range(types)])
+    return ExtensiveGame(
+        [treeplex] * players,
+        1 + np.indices([each] * players).reshape(players, -1),
+        np.full(each**players, 1 / types**players),
+        np.linalg.cholesky(covariance) @ noise,
+        Origin(f"random_bayesian({types=},{actions=},{players=},{seed=})"),
+    )
+
+
+def _duel(name: str, num_actions: int, rule: Callable[[int, Floats, Floats], Floats]) -> Game:
+    """Two players who each choose a level in ``{1/n, ..., 1}``."""
+    payoff = functools.partial(_duel_payoff, rule, num_actions)
+    return OracleGame([num_actions] * 2, payoff, (0.0, 1.0), f"{name}({num_actions=})")
+
+
+def _duel_payoff(rule: Callable, num_actions: int, player: int, profiles: Ints) -> Floats:
+    own, other = ((profiles[:, side] + 1) / num_actions for side in (player, 1 - player))
+    return np.asarray(rule(player, own, other))
+
+
+def _higher(own: Floats, other: Floats) -> Floats:
+    """1 for the higher level, and a half each for a tie."""
+    return (np.sign(own - other) + 1) / 2
+
+
+def _cournot(player: int, own: Floats, other: Floats) -> Floats:
+    return 4 * own * np.maximum(1 - own - other, 0)
+
+
+def _bertrand(player: int, own: Floats, other: Floats) -> Floats:
+    return own * _higher(other, own)
+
+
+def _all_pay(player: int, own: Floats, other: Floats) -> Floats:
+    return ((1.0, 0.7)[player] * _higher(own, other) - own + 1) / 2
+
+
+def cournot(num_actions: int = 100_000) -> Game:
+    """Two firms choose quantities, and the price falls with their sum."""
+    return _duel("cournot", num_actions, _cournot)
+
+
+def bertrand(num_actions: int = 100_000) -> Game:
+    """Two firms choose prices, and the lower takes the market."""
+    return _duel("bertrand", num_actions, _bertrand)
+
+
+def all_pay_auction(num_actions: int = 100_000) -> Game:
+    """Both bidders pay their bids, and the higher wins a prize worth 1 or 0.7 to them."""
+    return _duel("all_pay_auction", num_actions, _all_pay)
+
+
+def congestion(players: int = 20, num_actions: int = 50) -> Game:
+    """Each player picks a resource; resource ``a``, worth ``(a + 1) / n``, is shared equally."""
+    if _checks.whole("players", players) > 10_000:
+        raise InputError(f"congestion takes at most 10,000 players, not {players:,}.")
+    payoff = functools.partial(_share, num_actions)
+    name = f"congestion({players=},{num_actions=})"
+    return OracleGame([num_actions] * players, payoff, (0.0, 1.0), name)
+
+
+def _share(num_actions: int, player: int, profiles: Ints) -> Floats:
+    own = profiles[:, player]
+    return np.asarray((own + 1) / num_actions / (profiles == own[:, None]).sum(axis=1))
+
+
+_MAKERS: list[Callable[..., Game]] = [
+    chicken,
+    battle_of_the_sexes,
+    shapley,
+    signalling,
+    random_bayesian,
+    cournot,
+    bertrand,
+    all_pay_auction,
+    congestion,
+]
+CLASSICS = {maker.__name__: maker for maker in _MAKERS}

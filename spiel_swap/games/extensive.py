@@ -1,0 +1,203 @@
+"""Extensive-form games, held as a table of terminals."""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from spiel_swap import _checks
+from spiel_swap._arrays import Floats, Indices, Ints, packed
+from spiel_swap._jit import inlined, kernel
+from spiel_swap._threads import PARALLEL_WORK, thread_map
+from spiel_swap.errors import InputError
+from spiel_swap.games.base import Origin, RewardGame, payoff_ranges
+from spiel_swap.games.treeplex import Treeplex
+
+
+class ExtensiveGame(RewardGame):
+    """A game tree in sequence form.
+
+    Attributes:
+        sequences: Each player's last sequence before each terminal, ``[players, terminals]``.
+            Terminals with the same sequences are merged.
+        chance: The probability that chance plays to each terminal.
+        payoffs: Shaped ``[players, terminals]``.
+    """
+
+    def __init__(
+        self,
+        treeplexes: Sequence[Treeplex],
+        sequences: Ints,
+        chance: Floats,
+        payoffs: Floats,
+        origin: Origin,
+    ) -> None:
+        sizes = [treeplex.num_sequences for treeplex in treeplexes]
+        payoffs = _checks.real_array(f"The table of payoffs of {origin.name!r}", payoffs)
+        shaped = sequences.shape == payoffs.shape == (len(sizes), len(chance)) and chance.any()
+        if not shaped or sequences.min() < 0 or (sequences.max(axis=1) >= sizes).any():
+            raise InputError(f"The terminals of {origin.name!r} do not fit its information sets.")
+        self.sequences, self.chance, self.payoffs = _merged(sequences, chance, payoffs, sizes)
+        super().__init__(treeplexes, payoff_ranges(self.payoffs), origin)
+        self._summarise(self.payoffs)
+        self.work = len(self.chance) * self.num_players / 4
+
+    @property
+    def is_tree(self) -> bool:
+        return True
+
+    @functools.cached_property
+    def _tables(self) -> list["_Terminals | _DenseTerminals"]:
+        cells = math.prod(treeplex.num_sequences for treeplex in self.treeplexes)
+        dense = self.num_players == 2 and cells <= 4 * len(self.chance)
+        return [
+            (_DenseTerminals if dense else _Terminals)(self, p) for p in range(self.num_players)
+        ]
+
+    def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
+        return self._tables[player].rewards(plans)
+
+    def weighted_payoffs(self, player: int) -> Floats:
+        """What each terminal adds to a reward when the other players play to it."""
+        return self.chance * (self.payoffs[player] - self.offsets[player])
+
+
+class _DenseTerminals:
+    """One player's view of a two-player game in which most pairs of sequences meet."""
+
+    def __init__(self, game: ExtensiveGame, player: int) -> None:
+        self._other = 1 - player
+        cells = game.sequences[player], game.sequences[self._other]
+        shape = [game.treeplexes[p].num_sequences for p in (player, self._other)]
+        self._matrix = np.zeros(shape)
+        self._matrix[cells] = game.weighted_payoffs(player)
+
+    def rewards(self, plans: Sequence[Floats]) -> Floats:
+        return self._matrix @ plans[self._other]
+
+
+class _Terminals:
+    """One player's view of the terminals, grouped by the sequence of one opponent, the lead.
+
+    Learners give most sequences probability 0, and a group that the lead avoids is skipped.
+    """
+
+    def __init__(self, game: ExtensiveGame, player: int) -> None:
+        self._player = player
+        opponents = [*range(player + 1, game.num_players), *range(player)]
+        self._lead, *self._rest = opponents or [player]
+        weights = game.weighted_payoffs(player)
+        kept = np.flatnonzero(weights)
+        lead = game.sequences[self._lead, kept] if opponents else np.zeros_like(kept)
+        order = kept[np.argsort(lead, kind="stable")]
+        counts = np.bincount(lead, minlength=1)
+        sizes = [game.treeplexes[other].num_sequences for other in self._rest]
+        stacked = game.sequences[self._rest][:, order].T + np.cumsum([0, *sizes])[:-1]
+        self._arrays = (
+            np.cumsum(np.append(0, counts), dtype=np.uint32),
+            weights[order],
+            game.sequences[player, order].astype(np.uint32),
+            np.ascontiguousarray(stacked, dtype=np.uint32),
+        )
+        self._alone = not opponents
+        self._work = game.work
+
+    def rewards(self, plans: Sequence[Floats]) -> Floats:
+        shape = plans[self._player].shape
+        lead = np.ones((1, shape[1])) if self._alone else packed(plans[self._lead])
+        rest = packed(np.concatenate([plans[p] for p in self._rest])) if self._rest else lead
+        work = self._work * (1 + shape[1] // 4)
+        # The cut depends on the game alone, so the sum is the same on any number of cores.
+        parts = 2 if work >= PARALLEL_WORK else 1
+
+        def add_up(part: int) -> Floats:
+            rewards = np.zeros(shape)
+            _add_rewards(*self._arrays, lead, rest, rewards, part, parts)
+            return rewards
+
+        return add_up(0) if parts == 1 else np.add(*thread_map(add_up, range(parts), work))
+
+
+def _merged(
+    sequences: Ints, chance: Floats, payoffs: Floats, sizes: Sequence[int]
+) -> tuple[Ints, Floats, Floats]:
+    """Drops terminals that chance never plays to, and merges those with equal sequences."""
+    if not chance.all():
+        sequences, payoffs, chance = (
+            sequences[:, chance > 0],
+            payoffs[:, chance > 0],
+            chance[chance > 0],
+        )
+    key, count = np.zeros(len(chance), dtype=np.int64), 1
+    for row, size in zip(sequences, sizes, strict=True):
+        if count * size >= 2**62:
+            key, count = np.unique(key, return_inverse=True)[1], len(key)
+        key, count = key * size + row, count * size
+    _, first, group = np.unique(key, return_index=True, return_inverse=True)
+    if len(first) == len(key):
+        return sequences, chance, payoffs
+    total = np.bincount(group, chance)
+    # Averaging differences keeps a payoff exact where all the merged terminals agree on it.
+    shifts = [np.bincount(group, chance * (row - row[first][group])) / total for row in payoffs]
+    return sequences[:, first], total, payoffs[:, first] + shifts
+
+
+@inlined
+def _add_reward_lanes(
+    starts: Indices,
+    weights: Floats,
+    own: Indices,
+    others: Indices,
+    lead: Floats,
+    rest: Floats,
+    rewards: Floats,
+    part: int,
+    parts: int,
+    lanes: int,
+    num_rest: int,
+) -> None:
+    reach = np.empty(lanes)
+    for group in range(part, len(starts) - 1, parts):
+        played = False
+        for lane in range(lanes):
+            played |= lead[group, lane] != 0
+        if not played:
+            continue
+        for terminal in range(starts[group], starts[group + 1]):
+            weight, sequence = weights[terminal], own[terminal]
+            for lane in range(lanes):
+                reach[lane] = weight * lead[group, lane]
+            for index in range(num_rest):
+                other = others[terminal, index]
+                for lane in range(lanes):
+                    reach[lane] *= rest[other, lane]
+            for lane in range(lanes):
+                rewards[sequence, lane] += reach[lane]
+
+
+@kernel
+def _add_rewards(
+    starts: Indices,
+    weights: Floats,
+    own: Indices,
+    others: Indices,
+    lead: Floats,
+    rest: Floats,
+    rewards: Floats,
+    part: int,
+    parts: int,
+) -> None:
+    lanes, num_rest = rewards.shape[1], others.shape[1]
+    if lanes == 1 and num_rest == 0:
+        _add_reward_lanes(starts, weights, own, others, lead, rest, rewards, part, parts, 1, 0)
+    elif lanes == 1 and num_rest == 1:
+        _add_reward_lanes(starts, weights, own, others, lead, rest, rewards, part, parts, 1, 1)
+    elif lanes == 1:
+        _add_reward_lanes(
+            starts, weights, own, others, lead, rest, rewards, part, parts, 1, num_rest
+        )
+    else:
+        _add_reward_lanes(
+            starts, weights, own, others, lead, rest, rewards, part, parts, lanes, num_rest
+        )

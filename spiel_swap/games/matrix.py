@@ -1,0 +1,115 @@
+"""Normal-form games, held as a table of payoffs."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from spiel_swap import _checks
+from spiel_swap._arrays import Floats, batches
+from spiel_swap._threads import thread_map
+from spiel_swap.errors import InputError
+from spiel_swap.games.base import Origin, RewardGame, payoff_ranges
+from spiel_swap.games.treeplex import Treeplex
+
+
+class MatrixGame(RewardGame):
+    """A normal-form game with any number of players.
+
+    Attributes:
+        payoffs: Shaped ``[player, a0, a1, ...]``, and read-only.
+    """
+
+    def __init__(
+        self,
+        payoffs: Any,
+        origin: Origin | None = None,
+        treeplexes: Sequence[Treeplex] | None = None,
+    ) -> None:
+        self.payoffs = _checked_payoffs(payoffs)
+        shape = self.payoffs.shape[1:]
+        flat = self.payoffs.reshape(len(shape), -1)
+        origin = origin or Origin(f"{'x'.join(map(str, shape))} matrix game")
+        treeplexes = treeplexes or [Treeplex.simplex(count) for count in shape]
+        super().__init__(treeplexes, payoff_ranges(flat), origin)
+        if self.num_actions != shape:
+            raise InputError(f"The payoffs are for {shape} actions, not {self.num_actions}.")
+        self._summarise(flat)
+        self.work = flat.shape[1] / 6
+
+    @functools.cached_property
+    def pure_rewards(self) -> list[Floats]:
+        """For each player, rewards shaped ``[sequences, the others' pure profiles]``."""
+        return [
+            with_root(unfold(self.payoffs[player], player) - self.offsets[player], 0.0)
+            for player in range(self.num_players)
+        ]
+
+    def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
+        table, lanes = self.pure_rewards[player], plans[player].shape[1]
+        others = [plan[1:] for other, plan in enumerate(plans) if other != player]
+        if lanes > 1 and others and all((other.max(axis=0) == 1).all() for other in others):
+            actions = [other.argmax(axis=0) for other in others]
+            return table.take(np.ravel_multi_index(actions, [len(o) for o in others]), axis=1)
+        if len(others) == 1:
+            return table @ others[0]
+        rewards = np.empty((len(table), lanes))
+        for part in batches(lanes, table.shape[1]):
+            rewards[:, part] = table @ profile_probabilities(others, part)
+        return rewards
+
+    def all_rewards(self, plans: Sequence[Floats]) -> list[Floats]:
+        players = range(self.num_players)
+        work = self.work * self.num_players
+        return thread_map(lambda player: self.rewards(player, plans), players, work)
+
+
+def unfold(table: Floats, player: int) -> Floats:
+    """A table over profiles as a matrix: ``[player's actions, the others' profiles]``."""
+    shape = table.shape
+    cube = table.reshape(math.prod(shape[:player]), shape[player], -1)
+    return cube.swapaxes(0, 1).reshape(shape[player], -1)
+
+
+def fold(matrix: Floats, player: int, shape: tuple[int, ...]) -> Floats:
+    """The inverse of ``unfold``."""
+    cube = matrix.reshape(shape[player], math.prod(shape[:player]), -1)
+    return cube.swapaxes(0, 1).reshape(shape)
+
+
+def with_root(values: Floats, root: float) -> Floats:
+    """Values by action as values by sequence: a row of ``root`` for the empty one goes first."""
+    rooted = np.empty((len(values) + 1, values.shape[1]))
+    rooted[0], rooted[1:] = root, values
+    return rooted
+
+
+def profile_probabilities(strategies: Sequence[Floats], lanes: slice) -> Floats:
+    """The chance of each pure profile, in row-major order, under independent strategies."""
+    product = np.ones((1, lanes.stop - lanes.start))
+    for strategy in reversed(strategies):
+        product = (strategy[:, None, lanes] * product).reshape(-1, product.shape[1])
+    return product
+
+
+def _checked_payoffs(payoffs: Any) -> Floats:
+    table = _checks.real_array("The payoff array", payoffs).copy()
+    if table.size == 0:
+        raise InputError(
+            f"The payoff array is empty, with shape {table.shape}: a player has no actions. "
+            "Give every player at least one."
+        )
+    if table.ndim < 2 or table.shape[0] != table.ndim - 1:
+        remedy = "Stack one table a player, each with one axis a player."
+        if table.ndim == 2:
+            remedy = (
+                "A bare matrix A is ambiguous: pass (A, -A) for a zero-sum game, (A, A.T) for a "
+                "symmetric game, or (A, B)."
+            )
+        raise InputError(
+            f"Payoffs must have the shape [player, a0, a1, ...], not {table.shape}. {remedy}"
+        )
+    table.flags.writeable = False
+    return table

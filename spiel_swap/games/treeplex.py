@@ -1,0 +1,259 @@
+"""A player's strategies in sequence form, and the passes over them that everything shares."""
+
+import functools
+import math
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spiel_swap import _checks
+from spiel_swap._arrays import Floats, Indices, Ints, packed
+from spiel_swap._jit import inlined, kernel
+from spiel_swap.errors import InputError
+
+
+class Treeplex:
+    """One player's information sets, top-down, and the sequences of actions that they offer.
+
+    Sequence 0 is the empty sequence. The actions of each information set follow, in order. A
+    *plan* gives each sequence the probability that the player's own moves follow it. Methods take
+    and return batches, shaped ``[sequences, lanes]``.
+
+    Args:
+        parent_sequence: For each information set, the player's last sequence before it.
+        num_actions: For each information set, its number of actions.
+        keys: The information state strings. By default ``"0"``, ``"1"``, ...
+        actions: The action id of each sequence after the empty one. By default ids count from 0
+            in each information set.
+        action_names: What to call those actions. By default, their ids.
+
+    Example:
+        >>> tree = Treeplex(parent_sequence=[0, 1], num_actions=[2, 3])
+        >>> tree.num_sequences, tree.num_strategies
+        (6, 4.0)
+    """
+
+    def __init__(
+        self,
+        parent_sequence: ArrayLike,
+        num_actions: ArrayLike,
+        keys: Sequence[str] | None = None,
+        actions: ArrayLike | None = None,
+        action_names: Sequence[str] | None = None,
+    ) -> None:
+        parents, counts = np.asarray(parent_sequence), np.asarray(num_actions)
+        whole = not parents.size or {parents.dtype.kind, counts.dtype.kind} <= {"i", "u"}
+        if parents.ndim != 1 or parents.shape != counts.shape or not whole or (counts < 1).any():
+            raise InputError(
+                "A treeplex needs one whole parent sequence and one positive number of actions "
+                "for each information set."
+            )
+        self.num_actions: Ints = counts.astype(np.int64)
+        self.first_sequence: Indices = np.cumsum(np.append(1, self.num_actions), dtype=np.uint32)
+        if ((parents < 0) | (parents >= self.first_sequence[:-1])).any():
+            raise InputError("List information sets top-down: each after its parent sequence.")
+        self.parent_sequence: Indices = parents.astype(np.uint32)
+        self.num_infosets = len(parents)
+        self.num_sequences = int(self.first_sequence[-1])
+        self.keys = tuple(map(str, range(self.num_infosets)) if keys is None else keys)
+        if actions is None:
+            actions = np.arange(1, self.num_sequences) - self.first_sequence[self.infoset_of]
+        self.actions: Ints = np.asarray(actions, dtype=np.int64)
+        self.action_names = None if action_names is None else tuple(action_names)
+        labels = {len(self.actions), len(self.action_names or self.actions)}
+        if len(self.keys) != self.num_infosets or labels != {self.num_sequences - 1}:
+            raise InputError("Give one key an information set, and one id and name an action.")
+
+    @classmethod
+    def simplex(
+        cls, num_actions: int, key: str = "0", action_names: Sequence[str] | None = None
+    ) -> "Treeplex":
+        """The treeplex of a matrix player: one information set, action ``a`` at sequence a + 1."""
+        return cls([0], [_checks.whole("num_actions", num_actions)], [key], None, action_names)
+
+    def __repr__(self) -> str:
+        return f"Treeplex({self.num_infosets} information sets, {self.num_sequences} sequences)"
+
+    @functools.cached_property
+    def infoset_of(self) -> Ints:
+        """The information set of each sequence after the empty one."""
+        return np.repeat(np.arange(self.num_infosets), self.num_actions)
+
+    @functools.cached_property
+    def log_num_strategies(self) -> float:
+        """The paper's ``ln n``, where ``n`` counts full pure strategies."""
+        return float(np.log(self.num_actions).sum())
+
+    @functools.cached_property
+    def num_strategies(self) -> float:
+        """The number of reduced pure strategies; infinite past the range of a float."""
+        return self.count_pure_plans(np.ones(self.num_sequences, dtype=bool))
+
+    def sequences(self, infoset: int) -> range:
+        """The sequences that end in an action of ``infoset``."""
+        return range(self.first_sequence[infoset], self.first_sequence[infoset + 1])
+
+    def action_name(self, sequence: int) -> str:
+        """What the game calls the last action of ``sequence``."""
+        name = self.action_names[sequence - 1] if self.action_names else ""
+        return name or str(self.actions[sequence - 1])
+
+    def uniform_behaviour(self) -> Floats:
+        """Equal probability for the actions of each information set, as one lane."""
+        return np.append(1.0, 1.0 / self.num_actions[self.infoset_of])[:, None]
+
+    def uniform_plan(self) -> Floats:
+        """The plan of ``uniform_behaviour``."""
+        return self.plan(self.uniform_behaviour())
+
+    def plan(self, behaviour: Floats, out: Floats | None = None) -> Floats:
+        """The plans that play each action with probability ``behaviour`` where it is offered."""
+        if out is None:
+            behaviour, out = packed(behaviour), np.empty(behaviour.shape)
+        _plan(self.parent_sequence, self.first_sequence, behaviour, out)
+        return out
+
+    def behaviour(self, plans: Floats) -> Floats:
+        """The inverse of ``plan``; uniform at information sets that a plan does not reach."""
+        behaviour = np.repeat(self.uniform_behaviour(), plans.shape[1], axis=1)
+        reach = self.infoset_sums(plans)[self.infoset_of]
+        np.divide(plans[1:], reach, out=behaviour[1:], where=reach > 0)
+        return behaviour
+
+    def infoset_sums(self, values: Floats) -> Floats:
+        """Sums over the actions of each information set: ``[information sets, lanes]``."""
+        return np.add.reduceat(values, self.first_sequence[:-1].astype(np.int64), axis=0)
+
+    def best_values(self, rewards: Floats) -> Floats:
+        """The most to be earned from each sequence on. Row 0 is the best response's value."""
+        values = np.array(rewards, dtype=np.float64, order="C")
+        _back_up_best(self.parent_sequence, self.first_sequence, values)
+        return values
+
+    def sample(self, behaviour: Floats, rng: np.random.Generator) -> Floats:
+        """Draws a full pure strategy for each lane, top-down, as a behaviour of zeros and ones.
+
+        Information sets that the earlier draws rule out get a uniform action, as in the paper.
+        """
+        draws = rng.random((self.num_infosets, behaviour.shape[1]))
+        return _sample(self.parent_sequence, self.first_sequence, packed(behaviour), draws)
+
+    def sample_parts(self, parts: Sequence[Floats], count: int, rng: np.random.Generator) -> Floats:
+        """Draws ``count`` pure strategies, each from one of the plans ``parts`` picked at random."""
+        behaviours = self.behaviour(np.hstack(parts))
+        return self.sample(behaviours[:, rng.integers(len(parts), size=count)], rng)
+
+    def chosen_actions(self, pure: Floats) -> Ints:
+        """The action id at each information set, for one lane of ``sample``."""
+        return self.actions[np.flatnonzero(pure[1:])]
+
+    def policy(self, behaviour: Floats) -> dict[str, dict[int, float]]:
+        """One lane of behaviour as ``{information state: {action: probability}}``."""
+        pairs = zip(self.actions.tolist(), behaviour[1:].ravel().tolist(), strict=True)
+        counts = self.num_actions.tolist()
+        return {key: dict(islice(pairs, n)) for key, n in zip(self.keys, counts, strict=True)}
+
+    def pure_plans(self, allowed: NDArray[np.bool_] | None = None) -> Floats:
+        """Every reduced pure strategy, one a lane; or those that use ``allowed`` sequences only."""
+        if allowed is None:
+            allowed = np.ones(self.num_sequences, dtype=bool)
+        return _list_strategies(self.parent_sequence, self.first_sequence, *self._counts(allowed))
+
+    def count_pure_plans(self, allowed: NDArray[np.bool_]) -> float:
+        """The number of lanes that ``pure_plans(allowed)`` would have."""
+        return float(self._counts(allowed)[0][0])
+
+    def _counts(self, allowed: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        below, totals = allowed.astype(np.float64), np.empty(self.num_infosets)
+        _count_below(self.parent_sequence, self.first_sequence, below, totals)
+        return below, totals
+
+
+@inlined
+def _plan_lanes(
+    parent: Indices, first: Indices, behaviour: Floats, plan: Floats, lanes: int
+) -> None:
+    for lane in range(lanes):
+        plan[0, lane] = 1.0
+    for infoset in range(len(parent)):
+        above = parent[infoset]
+        for sequence in range(first[infoset], first[infoset + 1]):
+            for lane in range(lanes):
+                plan[sequence, lane] = plan[above, lane] * behaviour[sequence, lane]
+
+
+@kernel
+def _plan(parent: Indices, first: Indices, behaviour: Floats, plan: Floats) -> None:
+    if plan.shape[1] == 1:
+        _plan_lanes(parent, first, behaviour, plan, 1)
+    else:
+        _plan_lanes(parent, first, behaviour, plan, plan.shape[1])
+
+
+@kernel
+def _back_up_best(parent: Indices, first: Indices, values: Floats) -> None:
+    lanes = values.shape[1]
+    best = np.empty(lanes)
+    for infoset in range(len(parent) - 1, -1, -1):
+        for lane in range(lanes):
+            best[lane] = -math.inf
+        for sequence in range(first[infoset], first[infoset + 1]):
+            for lane in range(lanes):
+                best[lane] = max(best[lane], values[sequence, lane])
+        above = parent[infoset]
+        for lane in range(lanes):
+            values[above, lane] += best[lane]
+
+
+@kernel
+def _sample(parent: Indices, first: Indices, behaviour: Floats, draws: Floats) -> Floats:
+    pure = np.zeros(behaviour.shape)
+    reached = np.zeros(behaviour.shape, dtype=np.bool_)
+    for lane in range(behaviour.shape[1]):
+        pure[0, lane] = reached[0, lane] = True
+        for infoset in range(len(parent)):
+            start, stop = np.int64(first[infoset]), np.int64(first[infoset + 1])
+            draw = draws[infoset, lane]
+            choice = start + int(draw * (stop - start))
+            if reached[parent[infoset], lane]:
+                for sequence in range(start, stop):
+                    if behaviour[sequence, lane] > 0 and draw >= 0:
+                        choice = sequence
+                        draw -= behaviour[sequence, lane]
+                reached[choice, lane] = True
+            pure[choice, lane] = 1.0
+    return pure
+
+
+@kernel
+def _count_below(parent: Indices, first: Indices, below: Floats, totals: Floats) -> None:
+    """Multiplies ``below``, 1 where a sequence is allowed, by its number of continuations."""
+    for infoset in range(len(parent) - 1, -1, -1):
+        totals[infoset] = 0.0
+        for sequence in range(first[infoset], first[infoset + 1]):
+            totals[infoset] += below[sequence]
+        if below[parent[infoset]] > 0:
+            below[parent[infoset]] *= totals[infoset]
+
+
+@kernel
+def _list_strategies(parent: Indices, first: Indices, below: Floats, totals: Floats) -> Floats:
+    """Reads each lane's index as a mixed-radix number, with a digit an information set."""
+    plans = np.zeros((len(below), int(below[0])))
+    rest = np.zeros(len(below), dtype=np.int64)
+    for lane in range(plans.shape[1]):
+        plans[0, lane] = 1.0
+        rest[0] = lane
+        for infoset in range(len(parent)):
+            above = parent[infoset]
+            if plans[above, lane]:
+                rest[above], digit = divmod(rest[above], int(totals[infoset]))
+                sequence = np.int64(first[infoset])
+                while digit >= below[sequence]:
+                    digit -= int(below[sequence])
+                    sequence += 1
+                plans[sequence, lane] = 1.0
+                rest[sequence] = digit
+    return plans
