@@ -1,0 +1,1 @@
+"""The judge: gaps of devices, and regrets of played sequences."""

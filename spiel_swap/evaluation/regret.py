@@ -1,0 +1,127 @@
+"""The regrets of a played sequence, computed as it streams by."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spiel_swap import _checks
+from spiel_swap._arrays import Floats, batches
+from spiel_swap._threads import single_threaded_blas, thread_map
+from spiel_swap.errors import InputError
+
+_TILE = 256
+
+
+@dataclasses.dataclass(frozen=True)
+class Regrets:
+    """Totals over the days played. The last three are the appendix's kinds of internal regret.
+
+    Attributes:
+        external: The gain of the best fixed action. It can be negative.
+        swap: The sum over actions of the best swap, under the mixed strategies: the paper's regret.
+        internal: The largest single swap, under the mixed strategies (Stoltz and Lugosi, 2005).
+        realised_swap: ``swap`` for the actions that were drawn (Foster and Vohra, 1998).
+        realised_pairs: Every profitable swap of a drawn action, summed (Foster and Vohra, 1999).
+    """
+
+    external: float
+    swap: float
+    internal: float
+    realised_swap: float
+    realised_pairs: float
+
+
+class RegretTracker:
+    """Records days of play. With ``n`` actions it holds ``O(n * min(days, n))`` numbers.
+
+    Args:
+        num_actions: The number of actions.
+        seed: For drawing the action of a day on which none is given.
+
+    Example:
+        >>> tracker = RegretTracker(2)
+        >>> tracker.record([1, 0], [0, 1])
+        >>> tracker.record([0, 1], [1, 0])
+        >>> tracker.regrets().external, tracker.regrets().swap
+        (1.0, 2.0)
+    """
+
+    def __init__(self, num_actions: int, seed: int = 0) -> None:
+        self.num_actions = _checks.whole("num_actions", num_actions)
+        self.days = 0
+        self._rng = _checks.generator(seed)
+        self._strategies: list[Floats] = []
+        self._rewards: list[Floats] = []
+        self._folded: Floats | None = None  # Sum of strategy x reward, once that is the smaller.
+        self._total = np.zeros(self.num_actions)
+        self._earned = 0.0
+        self._realised: dict[int, Floats] = {}
+
+    def record(self, strategy: ArrayLike, reward: ArrayLike, action: int | None = None) -> None:
+        """Adds a day: the mixed strategy, every action's reward, and the action if one was drawn."""
+        chances = _checks.distribution("The strategy", strategy).copy()
+        rewards = _checks.real_array("The reward", reward).copy()
+        if {chances.shape, rewards.shape} != {(self.num_actions,)}:
+            raise InputError(
+                f"The strategy and the reward must have the shape ({self.num_actions},), not "
+                f"{chances.shape} and {rewards.shape}."
+            )
+        if action is None:
+            action = int(self._rng.choice(self.num_actions, p=chances))
+        elif _checks.whole("action", action, 0) >= self.num_actions:
+            raise InputError(f"action must be below {self.num_actions}, not {action}.")
+        self.days += 1
+        self._total += rewards
+        self._earned += float(chances @ rewards)
+        self._realised[action] = self._realised.get(action, 0.0) + (rewards - rewards[action])
+        self._strategies.append(chances)
+        self._rewards.append(rewards)
+        if 2 * len(self._rewards) >= max(self.num_actions, 64):
+            self._fold()
+
+    def regrets(self) -> Regrets:
+        """The regrets so far."""
+        best = self._best_swaps()
+        realised = self._realised.values()
+        return Regrets(
+            external=float(self._total.max() - self._earned),
+            swap=float(best.sum()),
+            internal=float(best.max()),
+            realised_swap=float(sum(gains.max() for gains in realised)),
+            realised_pairs=float(sum(np.maximum(gains, 0).sum() for gains in realised)),
+        )
+
+    def _fold(self) -> None:
+        if self._rewards:
+            days = np.array(self._strategies).T @ np.array(self._rewards)
+            self._folded = days if self._folded is None else self._folded + days
+            self._strategies, self._rewards = [], []
+
+    def _best_swaps(self) -> Floats:
+        """The gain from the best replacement for each action."""
+        if self._folded is not None:
+            self._fold()
+            return np.asarray(self._folded.max(axis=1) - self._folded.diagonal())
+        if not self.days:
+            return np.zeros(1)
+        chances, rewards = np.array(self._strategies).T, np.array(self._rewards).T
+        # Structured sequences treat many actions alike, and those are compared once.
+        (rows, place), targets = (
+            np.unique(chances, axis=0, return_inverse=True),
+            np.unique(rewards, axis=0),
+        )
+
+        def best_earnings(part: slice) -> Floats:
+            return np.asarray(np.max(list(_tile_maxima(rows[part], targets)), axis=0))
+
+        with single_threaded_blas():
+            parts = list(batches(len(rows), 1, _TILE))
+            best = np.concatenate(thread_map(best_earnings, parts, len(rows) * len(targets)))
+        return np.maximum(best[place.ravel()] - np.einsum("ad,ad->a", chances, rewards), 0.0)
+
+
+def _tile_maxima(rows: Floats, targets: Floats) -> Iterator[Floats]:
+    """Column maxima of ``targets @ rows.T``, a tile that stays in the cache at a time."""
+    return ((targets[part] @ rows.T).max(axis=0) for part in batches(len(targets), 1, 2 * _TILE))

@@ -1,0 +1,85 @@
+"""The verdict on a device, as users see it."""
+
+import dataclasses
+from typing import Any
+
+from spiel_swap import _text
+from spiel_swap._arrays import Floats
+from spiel_swap.evaluation.audit import Audit, Kind
+from spiel_swap.evaluation.swaps import Swap, describe
+from spiel_swap.games.base import Game, RewardGame
+
+CONFIDENCE = 0.95
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Evaluation:
+    """How good a device is. Every figure is in payoff units.
+
+    Attributes:
+        gap: The most that any one player gains by swapping recommendations.
+        gains: The same for each player.
+        kind: Whether those are ``"exact"``, an upper ``"bound"``, or an ``"estimate"``.
+        confidence: For an estimate, how sure it is that the true gap is no larger; else None.
+        bound: The gap of a player who is also told the atom. Never below ``gap``.
+        cce_gap: The most that a player gains by ignoring the device. Never above the true gap.
+        nash_conv: OpenSpiel's NashConv of the marginals, which lose the correlation.
+        exploitability: Half of that in a two-player constant-sum game; else None.
+        values: Each player's expected payoff.
+        swaps: The most profitable swaps, best first.
+    """
+
+    gap: float
+    gains: Floats
+    kind: Kind
+    confidence: float | None
+    bound: float
+    cce_gap: float
+    nash_conv: float
+    exploitability: float | None
+    values: Floats
+    swaps: tuple[Swap, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as plain values, ready for JSON."""
+        fields = dataclasses.asdict(self)
+        lists = {"gains": self.gains.tolist(), "values": self.values.tolist()}
+        return {**fields, **lists, "swaps": list(fields["swaps"])}
+
+    def __str__(self) -> str:
+        lines = [_text.table(summary_rows(self))]
+        if self.swaps:
+            lines += ["", "Most profitable swaps:", *(f"  {swap}" for swap in self.swaps)]
+        return "\n".join(lines)
+
+
+def report(game: Game, audit: Audit) -> Evaluation:
+    """The evaluation that an audit amounts to."""
+    nash_conv = float(audit.nash_gains.sum())
+    duel = isinstance(game, RewardGame) and game.constant_sum and game.num_players == 2
+    return Evaluation(
+        gap=audit.gap,
+        gains=audit.gains,
+        kind=audit.kind,
+        confidence=CONFIDENCE if audit.kind == "estimate" else None,
+        bound=float(audit.bounds.max()),
+        cce_gap=float(audit.coarse_gains.max()),
+        nash_conv=nash_conv,
+        exploitability=nash_conv / 2 if duel else None,
+        values=audit.values,
+        swaps=describe(game, audit.temptations),
+    )
+
+
+def summary_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
+    """The figures as labelled text."""
+    confidence = f", {evaluation.confidence:.0%} confidence" if evaluation.confidence else ""
+    rows = [
+        ("swap gap", f"{evaluation.gap:.4g} ({evaluation.kind}{confidence})"),
+        ("coarse gap", f"{evaluation.cce_gap:.4g}"),
+        ("values", ", ".join(f"{value:.6g}" for value in evaluation.values)),
+        ("NashConv", f"{evaluation.nash_conv:.4g} (of the marginals)"),
+    ]
+    if evaluation.exploitability is not None:
+        rows.append(("exploitability", f"{evaluation.exploitability:.4g}"))
+    return rows
