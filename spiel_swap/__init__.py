@@ -1,0 +1,58 @@
+"""Certified correlated equilibria of matrix and extensive-form games, for OpenSpiel."""
+
+import importlib
+from typing import Any
+
+from spiel_swap import algorithms, methods
+from spiel_swap.algorithms.polygon import payoff_polygon
+from spiel_swap.device import Device
+from spiel_swap.errors import (
+    ConvergenceWarning,
+    FileError,
+    InputError,
+    SpielSwapError,
+    TooLargeError,
+    UnsupportedGameError,
+)
+from spiel_swap.evaluation.evaluate import evaluate
+from spiel_swap.evaluation.regret import RegretTracker
+from spiel_swap.evaluation.report import Evaluation
+from spiel_swap.games import Game, Treeplex
+from spiel_swap.games.load import load_game
+from spiel_swap.games.oracle import OracleGame
+from spiel_swap.result import Interrupted, Result
+from spiel_swap.solve import solve
+from spiel_swap.storage import load_result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ConvergenceWarning",
+    "Device",
+    "Evaluation",
+    "FileError",
+    "Game",
+    "InputError",
+    "Interrupted",
+    "OracleGame",
+    "RegretTracker",
+    "Result",
+    "SpielSwapError",
+    "TooLargeError",
+    "Treeplex",
+    "UnsupportedGameError",
+    "algorithms",
+    "evaluate",
+    "load_game",
+    "load_result",
+    "methods",
+    "payoff_polygon",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports ``spiel_swap.openspiel`` on first use, which keeps it out of start-up."""
+    if name == "openspiel":
+        return importlib.import_module("spiel_swap.openspiel")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

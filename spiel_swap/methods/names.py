@@ -1,0 +1,33 @@
+"""Methods as text: ``"multiscale_mwu(paper=True,depth=2,block=64)"``."""
+
+import dataclasses
+from typing import Any
+
+from spiel_swap import _checks, _specs
+from spiel_swap.methods.auto import Auto
+from spiel_swap.methods.baselines import BlumMansour, HartMasColell
+from spiel_swap.methods.cfr import CFR
+from spiel_swap.methods.exact import LP
+from spiel_swap.methods.multiscale_mwu import MultiScaleMWU
+from spiel_swap.methods.search import Method
+
+_KINDS: list[type[Method]] = [Auto, CFR, MultiScaleMWU, BlumMansour, HartMasColell, LP]
+METHODS = {kind.name: kind for kind in _KINDS}
+
+
+def as_method(method: Any) -> Method:
+    """The settings that a name is short for."""
+    if isinstance(method, Method):
+        return method
+    if not isinstance(method, str):
+        raise _checks.unknown("method", method, METHODS)
+    return _specs.make("method", method, METHODS)
+
+
+def spelling(method: Method) -> str:
+    """The inverse of ``as_method``, with defaults left out."""
+    values = ((field, getattr(method, field.name)) for field in dataclasses.fields(method))
+    changed = ",".join(
+        f"{field.name}={value!r}" for field, value in values if value != field.default
+    )
+    return f"{method.name}({changed})" if changed else method.name

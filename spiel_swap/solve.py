@@ -1,0 +1,222 @@
+"""Runs a method within its budget, and certifies what it found."""
+
+import contextlib
+import math
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from tqdm import tqdm
+
+from spiel_swap import _checks, _files, _workers
+from spiel_swap._jit import now
+from spiel_swap._threads import single_threaded_blas
+from spiel_swap.errors import ConvergenceWarning, FileError, TooLargeError
+from spiel_swap.games.load import load_within
+from spiel_swap.games.walk import MAX_NODES
+from spiel_swap.methods.auto import Auto
+from spiel_swap.methods.names import as_method
+from spiel_swap.methods.objectives import Objective
+from spiel_swap.methods.search import GRACE_SECONDS, Method, OutOfTime, Record, Search, Stage
+from spiel_swap.result import Ending, Interrupted, Result
+
+_TICK_SECONDS = 0.1
+_SAVE_SECONDS = 2.0
+
+
+def solve(
+    game: Any,
+    epsilon: float = 1e-3,
+    method: str | Method = "auto",
+    objective: Any = None,
+    time_limit: float | None = 60.0,
+    seed: int = 0,
+    *,
+    output: _files.AnyPath | None = None,
+    progress: bool = False,
+    chance_samples: int | None = None,
+    max_nodes: int = MAX_NODES,
+    n_jobs: int = 1,
+    scheduler: str | None = None,
+) -> Result:
+    """Finds a correlated equilibrium, and says how good it is.
+
+    A run that misses epsilon returns its best device, with a ``ConvergenceWarning``. Ctrl-C raises
+    ``Interrupted``, which holds the best device too.
+
+    Args:
+        game: The game, or any source of one.
+        epsilon: The gap to reach, in payoff units.
+        method: A name, or a settings object from ``spiel_swap.methods``.
+        objective: ``"max_welfare"``, ``"min_welfare"``, ``"max_gini"``, ``"max_entropy"``, or one
+            weight a player. It needs a matrix game or a small tree.
+        time_limit: In seconds, loading included, and kept to within about one. None for no limit.
+        seed: One seed gives one result, unless the time limit cuts the run.
+        output: Where to save the result: at intervals, at the end, and when interrupted.
+        progress: Shows a progress bar, if standard error is a terminal.
+        chance_samples: See ``load_game``.
+        max_nodes: See ``load_game``.
+        n_jobs: The processes that share an oracle's queries; -1 for one a core.
+        scheduler: The address of a Dask cluster to share them instead.
+
+    Example:
+        >>> result = solve("kuhn_poker", epsilon=1e-4)
+        >>> result.converged, round(float(result.values[0]), 3)
+        (True, -0.056)
+    """
+    started = now()
+    epsilon, seed = _checks.number("epsilon", epsilon, zero=True), _checks.whole("seed", seed, 0)
+    limit = _checks.number(
+        "time_limit", math.inf if time_limit is None else time_limit, zero=True, infinite=True
+    )
+    settings, goal = as_method(method), None if objective is None else Objective.of(objective)
+    if output is not None:
+        _files.check_writable(output)
+    with (
+        _workers.workers(n_jobs, scheduler) as workers,
+        single_threaded_blas(),
+        _bar(progress) as bar,
+    ):
+        loaded = load_within(started + limit + GRACE_SECONDS, game, chance_samples, seed, max_nodes)
+        search = Search(loaded, epsilon, seed, goal, started, limit, workers)
+        run = _Run(search, settings, seed, limit, output, bar)
+        result = run.result(run.drive())
+    if output is not None:
+        try:
+            result.save(output)
+        except FileError as error:
+            error.result = result
+            raise
+    if result.ending == "interrupted":
+        raise Interrupted(result)
+    if not result.converged:
+        warnings.warn(_shortfall(result, search), ConvergenceWarning, stacklevel=2)
+    return result
+
+
+class _Run:
+    """Steps a method, and does all that depends on the clock: the limit, the bar, the saves."""
+
+    def __init__(
+        self,
+        search: Search,
+        settings: Method,
+        seed: int,
+        limit: float,
+        output: _files.AnyPath | None,
+        bar: Any,
+    ) -> None:
+        self._search, self._settings, self._seed, self._limit = search, settings, seed, limit
+        self._output, self._bar = output, bar
+        self._next_tick = self._next_save = 0.0
+        self._saved: object = None
+
+    def drive(self) -> Ending:
+        """Runs the method for as long as it, the clock and the user allow."""
+        search = self._search
+        stages = self._settings.prepare(search)
+        search.while_working = self._tick
+        try:
+            search.offer_uniform()
+            return "finished" if search.done else self._step_through(stages)
+        except OutOfTime:
+            if search.best is None:
+                raise TooLargeError(
+                    "The time limit ran out before the oracle had answered enough for a first "
+                    "estimate. Raise time_limit, or share the queries out with n_jobs."
+                ) from None
+            return "time_limit"
+        except KeyboardInterrupt:
+            if search.best is None:
+                raise
+            return "interrupted"
+
+    def result(self, ending: Ending) -> Result:
+        """The best device so far, certified."""
+        search = self._search
+        assert search.best is not None
+        label, device, audit = search.best
+        evaluation = search.judge.report(device, audit)
+        seconds = now() - search.started
+        # Gaps that only steered the search are not gaps of the game.
+        earlier = search.history if evaluation.kind == audit.kind else []
+        return Result(
+            device=device,
+            evaluation=evaluation,
+            method=label if isinstance(self._settings, Auto) else self._settings.name,
+            history=(*earlier, Record(search.day, seconds, evaluation.gap)),
+            seconds=seconds,
+            queries=search.judge.queries,
+            ending=ending,
+            settings=self._settings,
+            epsilon=search.epsilon,
+            objective=search.objective.choice if search.objective else None,
+            time_limit=None if math.isinf(self._limit) else self._limit,
+            seed=self._seed,
+        )
+
+    def _step_through(self, stages: Iterator[Stage]) -> Ending:
+        search = self._search
+        for stage in stages:
+            if search.done:
+                break
+            if now() > search.deadline:
+                search.offer(stage.label, stage.device())
+                return "time_limit"
+            self._tick()
+        return "finished"
+
+    def _tick(self) -> None:
+        search, moment = self._search, now()
+        if moment < self._next_tick or search.best is None:
+            return
+        self._next_tick = moment + _TICK_SECONDS
+        self._show(moment - search.started)
+        if (
+            self._output is not None
+            and moment >= self._next_save
+            and search.best is not self._saved
+        ):
+            self._saved = search.best
+            with contextlib.suppress(FileError):  # The last save will say so, if it fails too.
+                self.result("running").save(self._output)
+            self._next_save = now() + max(_SAVE_SECONDS, 10 * (now() - moment))
+
+    def _show(self, seconds: float) -> None:
+        """The bar is the way from the first gap to epsilon on a log scale, or the time if more."""
+        search = self._search
+        first, gap, target = search.history[0].gap, search.gap, search.target
+        closed = math.log(first / gap) / math.log(first / target) if first > gap > target > 0 else 0
+        self._bar.n = min(max(closed, seconds / (self._limit or 1)), 1.0)
+        self._bar.set_description_str(f"gap {gap:.2e}, day {search.day:,}")
+
+
+def _bar(shown: bool) -> Any:
+    return tqdm(
+        desc="loading the game",
+        total=1.0,
+        file=sys.stderr,
+        disable=None if shown else True,
+        leave=False,
+        bar_format="{percentage:3.0f}%|{bar}| {desc} [{elapsed}]",
+    )
+
+
+def _shortfall(result: Result, search: Search) -> str:
+    """Why the run missed, and what to change."""
+    if result.gap <= result.epsilon or (result.objective and result.ending == "time_limit"):
+        return (
+            f"The time limit ran out before the objective {result.objective!r} was reached; the "
+            f"device returned has gap {result.gap:.3g}. Raise time_limit."
+        )
+    if result.ending == "time_limit":
+        remedy = "The time limit ran out. Raise time_limit or epsilon"
+        remedy += "." if isinstance(result.settings, Auto) else ', or use method="auto".'
+    elif search.game.origin.chance_samples:
+        remedy = "The draws are solved, but fresh draws differ. Raise chance_samples or epsilon."
+    elif getattr(result.settings, "paper", False):
+        remedy = "The horizon is too short. Raise depth or block, or set paper=False."
+    else:
+        remedy = "What is left is rounding at the scale of these payoffs. Raise epsilon."
+    return f"The gap {result.gap:.3g} is above epsilon={result.epsilon:g}. {remedy}"
