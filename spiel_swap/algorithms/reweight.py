@@ -20,7 +20,7 @@ from spiel_swap.evaluation.audit import swap_gains
 from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.games.treeplex import Treeplex
 
-_SPARSE_BELOW = 0.08  # The density at which sparse products overtake BLAS.
+_SPARSE_BELOW = 0.12  # The density at which sparse products overtake BLAS.
 
 
 class Reweighting:
@@ -104,18 +104,19 @@ class _Deviators:
         player: int,
         between_batches: Callable[[], None],
     ) -> None:
-        self._treeplex, self._plans = game.treeplexes[player], atoms[player]
         first, row = _group_by_others(tuples, player)
         self.opposing = tuples[:, first]
-        self._cell = row * self._plans.shape[1] + tuples[player]
-        rewards = np.empty((self._treeplex.num_sequences, len(first)))
+        self._cell = row * atoms[player].shape[1] + tuples[player]
+        rewards = np.empty((len(atoms[player]), len(first)))
         for part in game.lane_batches(len(first)):
             between_batches()
             profiles = [
                 a.take(row[part], axis=1) for a, row in zip(atoms, self.opposing, strict=True)
             ]
             rewards[:, part] = game.rewards(player, profiles)
-        # A pure opponent reaches few of a large tree's information sets.
+        # Pure opponents reach few of a large tree's information sets, and the rest cannot matter.
+        self._treeplex, kept = game.treeplexes[player].pruned(rewards.any(axis=1))
+        rewards, self._plans = rewards[kept], atoms[player][kept]
         sparse = np.count_nonzero(rewards) < _SPARSE_BELOW * rewards.size
         self._rewards: Matrix = scipy.sparse.csr_array(rewards) if sparse else rewards
         self._transposed: Matrix = scipy.sparse.csr_array(rewards.T) if sparse else rewards.T

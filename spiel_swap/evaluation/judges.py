@@ -72,7 +72,9 @@ class OracleJudge(Judge):
         self._audits += 1
         game = SampledOracle(self.client, self.samples, self._rng)
         risk = (1 - CONFIDENCE) / (self._audits * (self._audits + 1))
-        return _estimate([audit(device, game) for _ in range(self._BATCHES)], risk, game)
+        first = audit(device, game)
+        others = [audit(device, game) if game.noisy else first for _ in range(self._BATCHES - 1)]
+        return _estimate([first, *others], risk, game)
 
 
 class DrawJudge(Judge):

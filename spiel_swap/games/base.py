@@ -2,6 +2,7 @@
 
 import abc
 import dataclasses
+import functools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -63,7 +64,7 @@ class Game:
         """Whether a pure strategy is an action at each information set, and not one action."""
         return False
 
-    @property
+    @functools.cached_property
     def num_actions(self) -> tuple[int, ...]:
         """Each player's number of actions; in a tree, summed over the information sets."""
         return tuple(treeplex.num_sequences - 1 for treeplex in self.treeplexes)

@@ -132,6 +132,14 @@ class Treeplex:
         _back_up_best(self.parent_sequence, self.first_sequence, values)
         return values
 
+    def pruned(self, needed: NDArray[np.bool_]) -> tuple["Treeplex", Ints]:
+        """This treeplex without the subtrees that hold no ``needed`` sequence; and what it keeps."""
+        below = self.best_values(needed[:, None].astype(np.float64))
+        infosets = self.infoset_sums(below)[:, 0] > 0
+        kept = np.flatnonzero(np.append(True, infosets[self.infoset_of]))
+        parents = np.searchsorted(kept, self.parent_sequence[infosets])
+        return Treeplex(parents, self.num_actions[infosets]), kept
+
     def sample(self, behaviour: Floats, rng: np.random.Generator) -> Floats:
         """Draws a full pure strategy for each lane, top-down, as a behaviour of zeros and ones.
 

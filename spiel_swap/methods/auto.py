@@ -40,7 +40,7 @@ class Auto(Method):
                 yield from level.until_stalled()
             if index == _LP_AFTER_ROUNDS and _is_small(search.game):
                 yield from select(search, Objective("max_welfare"))
-            blocks = [*[_BLOCK] * min(2 + index // 2, 4), None]
+            blocks = [*[_BLOCK] * min(index + 1 if search.sampled else 2 + index // 2, 4), None]
             learners = [MultiScale(t, RegretMatching, blocks) for t in search.game.treeplexes]
             yield from play_round(search, "multiscale_rm", learners, Size.of(search, index))
 

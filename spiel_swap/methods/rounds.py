@@ -43,12 +43,13 @@ class Size(NamedTuple):
         """The size of round ``index``, from 0. Days grow without end, and memory does not."""
         game, growth = search.game, 2 ** min(index, 40)
         room = _ATOM_FLOATS // (sum(game.num_actions) + game.num_players)
-        atoms = min(64 * growth, _MOST_ATOMS, room)
+        # Draws from a list of actions repeat more often than draws from a tree, and cost less.
+        atoms = min((128 if game.is_tree else 256) * growth, _MOST_ATOMS, room)
         opposing = min(
             1024 * growth**2, 2 * room, _ATOM_FLOATS // game.num_players // max(atoms, 1)
         )
-        days = (256 if search.sampled else 1024) * growth
-        samples = min(4 * 2 ** (index // 2), 1024)
+        days = 256 * growth if search.sampled else 512 * 3**index // 2**index
+        samples = min(4 * max(game.num_players - 1, 1) * 2 ** (index // 2), 1024)
         return cls(days, samples, atoms if atoms >= _FEWEST_ATOMS else 0, opposing, 24 * growth)
 
 
@@ -95,7 +96,7 @@ def play_round(
     dynamics = dynamics_for(search, learners, size, samples)
     window = Window(search, dynamics)
     stage = Stage(label, window.device, lambda: dynamics.plans)
-    search.set_audit_samples(min(size.days * size.samples // 32, 2**16))
+    search.set_audit_samples(min(size.days * size.samples // 16, 2**16))
     later = size.days // 2
     kept_days = np.sort(later + search.rng.integers(size.days - later, size=size.atoms))
     kept = [np.empty((treeplex.num_sequences, size.atoms)) for treeplex in search.game.treeplexes]
