@@ -16,6 +16,7 @@ _Out = TypeVar("_Out")
 
 # Work is counted in steps of about a nanosecond. Below this, a hand-over costs what it saves.
 PARALLEL_WORK = 300_000
+_NATIVE_CALL = "spiel_swap native call"
 
 
 @functools.cache
@@ -53,10 +54,18 @@ def interruptibly(function: Callable[[], _Out], while_waiting: Callable[[], None
         except Exception as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
+    threading.Thread(target=run, name=_NATIVE_CALL, daemon=True).start()
     while not wait([outcome], timeout=0.05).done:
         while_waiting()
     return outcome.result()
+
+
+def has_abandoned_call() -> bool:
+    """Whether a call that ``interruptibly`` gave up on is still running."""
+    calls = [thread for thread in threading.enumerate() if thread.name == _NATIVE_CALL]
+    for call in calls:
+        call.join(0.1)
+    return any(call.is_alive() for call in calls)
 
 
 class _BlasLimit:

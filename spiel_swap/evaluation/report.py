@@ -47,10 +47,7 @@ class Evaluation:
         return {**fields, **lists, "swaps": list(fields["swaps"])}
 
     def __str__(self) -> str:
-        lines = [_text.table(summary_rows(self))]
-        if self.swaps:
-            lines += ["", "Most profitable swaps:", *(f"  {swap}" for swap in self.swaps)]
-        return "\n".join(lines)
+        return "\n".join([_text.table(summary_rows(self)), *swap_lines(self)])
 
 
 def report(game: Game, audit: Audit) -> Evaluation:
@@ -83,3 +80,9 @@ def summary_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
     if evaluation.exploitability is not None:
         rows.append(("exploitability", f"{evaluation.exploitability:.4g}"))
     return rows
+
+
+def swap_lines(evaluation: Evaluation) -> list[str]:
+    """The swaps as a paragraph to go under the figures."""
+    lines = [f"  {swap}" for swap in evaluation.swaps]
+    return ["", "Most profitable swaps:", *lines] if lines else []

@@ -10,14 +10,12 @@ from spiel_swap.evaluation.audit import MOST_SWAPS, Temptation
 from spiel_swap.games.base import Game
 from spiel_swap.games.treeplex import Treeplex
 
-_MOST_PLACES = 3
-
 
 @dataclasses.dataclass(frozen=True)
 class Swap:
     """Who, told what, does what instead, for how much.
 
-    In a tree, ``told`` and ``instead`` name the information sets where the change pays most.
+    In a tree, ``told`` and ``instead`` name the information set where the change pays most.
     ``gain`` is the swap's share of the player's gain: it is weighted by how often that is told.
     """
 
@@ -69,13 +67,8 @@ def _tree_swaps(treeplex: Treeplex, found: Temptation) -> Iterator[tuple[str, st
     best = np.maximum.reduceat(values, treeplex.first_sequence[:-1].astype(np.int64))
     # What the plan gives away at each information set. These sum to the whole gain.
     losses = best * plan[treeplex.parent_sequence] - treeplex.infoset_sums(plan * values)
-    places = np.argsort(-losses, kind="stable")[: np.count_nonzero(losses > 1e-9 * found.gain)]
-    behaviour = treeplex.behaviour(found.plan)[:, 0]
-    told, instead = [], []
-    for infoset in places[:_MOST_PLACES]:
-        told.append(f"{advice(treeplex, infoset, behaviour)} at '{treeplex.keys[infoset]}'")
-        instead.append(
-            treeplex.action_name(max(treeplex.sequences(infoset), key=values.__getitem__))
-        )
-    more = f" (and {len(places) - _MOST_PLACES} more)" if len(places) > _MOST_PLACES else ""
-    yield "; ".join(told) + more, "; ".join(instead), found.gain
+    infoset, others = int(losses.argmax()), int(np.sum(losses > 1e-9 * found.gain)) - 1
+    told = advice(treeplex, infoset, treeplex.behaviour(found.plan)[:, 0])
+    instead = treeplex.action_name(max(treeplex.sequences(infoset), key=values.__getitem__))
+    more = f" (with changes at {others} more information set{'s' * (others > 1)})" * (others > 0)
+    yield f"{told} at '{treeplex.keys[infoset]}'", instead + more, found.gain

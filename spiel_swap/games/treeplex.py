@@ -82,6 +82,11 @@ class Treeplex:
         return np.repeat(np.arange(self.num_infosets), self.num_actions)
 
     @functools.cached_property
+    def index_of(self) -> dict[str, int]:
+        """The information set that has each key."""
+        return {key: infoset for infoset, key in enumerate(self.keys)}
+
+    @functools.cached_property
     def log_num_strategies(self) -> float:
         """The paper's ``ln n``, where ``n`` counts full pure strategies."""
         return float(np.log(self.num_actions).sum())

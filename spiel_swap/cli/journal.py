@@ -1,0 +1,63 @@
+"""The JSON Lines file of a sweep: one record a line, on disk as soon as its job ends."""
+
+import json
+import os
+from typing import Any
+
+from spiel_swap import _files
+from spiel_swap.errors import InputError
+from spiel_swap.games.tokens import decode
+
+Record = dict[str, Any]
+
+_START = '{"job": {'
+
+
+class Journal:
+    """Reads the records that earlier runs left, and adds to them. The last for a job counts."""
+
+    def __init__(self, path: str) -> None:
+        self._path = _files.as_path(path)
+        self._latest: dict[str, Record] = {}
+        _files.check_writable(path)
+        data = _files.read_bytes(path) if self._path.exists() else b""
+        *lines, last = decode(data).split("\n")
+        # A run that was killed, or ran out of disk, may have left part of a line.
+        if _parsed(last) or not _START.startswith(last[: len(_START)]):
+            lines.append(last)
+        for number, line in enumerate(lines, 1):
+            if record := _parsed(line):
+                self._latest[_key(record["job"])] = record
+            elif line.strip():
+                raise InputError(
+                    f"{path}, line {number}: expected a record of a sweep. Choose another "
+                    "--output, or delete that line."
+                )
+        if (tidy := "".join(f"{line}\n" for line in lines).encode()) != data:
+            with _files.replacing(path) as file:
+                file.write(tidy)
+
+    def get(self, job: Record) -> Record | None:
+        """The latest record of ``job``."""
+        return self._latest.get(_key(job))
+
+    def add(self, record: Record) -> None:
+        """Appends a record, whose first key is ``"job"``."""
+        with _files.writing(self._path), open(self._path, "a", encoding="utf-8") as file:
+            file.write(json.dumps(record) + "\n")
+            file.flush()
+            os.fsync(file.fileno())
+        self._latest[_key(record["job"])] = record
+
+
+def _key(job: Record) -> str:
+    return json.dumps(job, sort_keys=True)
+
+
+def _parsed(line: str) -> Record | None:
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+    is_ours = isinstance(record, dict) and "job" in record and record.keys() & {"gap", "error"}
+    return record if is_ours else None

@@ -1,0 +1,141 @@
+"""Picks the subcommand, and turns errors and signals into messages and exit codes."""
+
+import contextlib
+import math
+import os
+import signal
+import sys
+import textwrap
+import time
+from collections.abc import Iterator, Sequence
+from types import ModuleType
+from typing import Any, TextIO
+
+from absl import flags
+
+from spiel_swap import __version__, _checks, _text, _threads
+from spiel_swap.cli import evaluate, info, show, solve, sweep
+from spiel_swap.cli.console import Console, Exit, note
+from spiel_swap.errors import InputError, SpielSwapError
+
+# A subcommand has a docstring, which is its help, define(flags), and run(flags, console).
+_COMMANDS = {"solve": solve, "evaluate": evaluate, "show": show, "info": info, "sweep": sweep}
+_HELP = {"--help", "-h", "-help", "--helpfull", "--helpshort"}
+_WIND_UP_SECONDS = 2.0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs the command, and returns its exit code."""
+    with _Signals() as signals, _reserved_stdout() as stdout:
+        try:
+            code = _dispatch(list(sys.argv[1:] if arguments is None else arguments), stdout)
+        except SpielSwapError as error:
+            note(f"error: {error}")
+            code = Exit.BAD_INPUT
+        except MemoryError:
+            note("error: Out of memory. Choose a smaller game, or lower --max_nodes.")
+            code = Exit.BAD_INPUT
+        except KeyboardInterrupt:
+            note("interrupted.")
+            code = Exit.INTERRUPTED
+    status = 128 + signals.received if code == Exit.INTERRUPTED else int(code)
+    if _threads.has_abandoned_call():  # Shutting Python down under it would hang or crash.
+        os._exit(status)
+    return status
+
+
+def _dispatch(arguments: list[str], stdout: TextIO) -> Exit:
+    if arguments == ["--version"]:
+        Console(stdout).print(f"spiel-swap {__version__}")
+        return Exit.OK
+    if arguments[:1] == ["help"]:
+        arguments = [*arguments[1:], "--help"]
+    if not arguments or arguments[0] in _HELP:
+        Console(stdout if arguments else sys.stderr).print(_overview())
+        return Exit.OK if arguments else Exit.BAD_INPUT
+    name, *rest = arguments
+    if name not in _COMMANDS:
+        raise _checks.unknown("command", name, _COMMANDS)
+    command, values = _COMMANDS[name], flags.FlagValues()
+    values.set_gnu_getopt(True)
+    command.define(values)
+    flags.DEFINE_bool("json", False, "Prints one JSON object, and nothing else.", values)
+    if _HELP & set(rest):
+        Console(stdout).print(_help(name, command, values))
+        return Exit.OK
+    _parse(values, name, rest)
+    return Exit(command.run(values, Console(stdout, values.json)))
+
+
+def _parse(values: flags.FlagValues, name: str, arguments: list[str]) -> None:
+    remedy = f"See spiel-swap {name} --help."
+    try:
+        stray = values([name, *arguments])[1:]
+    except flags.Error as error:
+        raise InputError(f"{str(error).rstrip('.')}. {remedy}") from None
+    except UnicodeDecodeError:
+        raise InputError("The flag file is not UTF-8 text. Save it as UTF-8.") from None
+    if stray:
+        raise InputError(f"Unexpected argument {stray[0]!r}. Write flags as --name=value. {remedy}")
+
+
+def _overview() -> str:
+    rows = [("", name, (module.__doc__ or "").split("\n")[0]) for name, module in _COMMANDS.items()]
+    return (
+        "Certified correlated equilibria of matrix and extensive-form games.\n\n"
+        f"Usage: spiel-swap COMMAND [--flag=value ...]\n\n{_text.table(rows)}\n\n"
+        "spiel-swap COMMAND --help shows its flags, with examples.\n\n"
+        "Exit codes: 0 done, 2 bad input, 3 epsilon missed, 4 a job of a sweep failed,\n"
+        "130 Ctrl-C, 143 SIGTERM."
+    )
+
+
+def _help(name: str, command: ModuleType, values: flags.FlagValues) -> str:
+    lines = [f"Usage: spiel-swap {name} [--flag=value ...]", "", command.__doc__ or "", "Flags:"]
+    entries = [
+        (key, values[key].help + (f" Default: {default}." if default else ""))
+        for key in values
+        for default in [values[key].default_unparsed]
+    ]
+    for key, text in [*entries, ("flagfile", "Reads more flags from this file, one a line.")]:
+        lines += textwrap.wrap(
+            text, 96, initial_indent=f"  --{key:<16}", subsequent_indent=" " * 20
+        )
+    return "\n".join(lines)
+
+
+class _Signals:
+    """Makes SIGTERM act as Ctrl-C, and keeps a repeat of either from cutting the last save short."""
+
+    def __init__(self) -> None:
+        self.received = int(signal.SIGINT)
+        self._last = -math.inf
+
+    def __enter__(self) -> "_Signals":
+        self._before = {n: signal.signal(n, self._stop) for n in (signal.SIGINT, signal.SIGTERM)}
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._before.items():
+            signal.signal(number, handler)
+
+    def _stop(self, number: int, _: Any) -> None:
+        if time.monotonic() > self._last + _WIND_UP_SECONDS:
+            self.received, self._last = number, time.monotonic()
+            raise KeyboardInterrupt
+
+
+@contextlib.contextmanager
+def _reserved_stdout() -> Iterator[TextIO]:
+    """Standard output for us alone. What games and workers print goes to standard error."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    stdout = open(kept, "w", encoding=sys.stdout.encoding, errors="backslashreplace")  # noqa: SIM115
+    try:
+        yield stdout
+    finally:
+        sys.stdout.flush()
+        os.dup2(kept, 1)
+        with contextlib.suppress(OSError):  # Console.print has dealt with a failed write.
+            stdout.close()

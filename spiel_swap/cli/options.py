@@ -1,0 +1,75 @@
+"""The flags that subcommands share."""
+
+import os
+from typing import Any
+
+from absl import flags
+
+from spiel_swap._files import as_path
+from spiel_swap.errors import InputError
+from spiel_swap.games.load import is_file
+from spiel_swap.games.walk import MAX_NODES
+from spiel_swap.methods.names import METHODS
+
+GAME = (
+    "An OpenSpiel name such as 'kuhn_poker(players=3)', a classic game such as chicken, or a "
+    ".efg, .nfg or .npy file."
+)
+METHOD = f"One of {', '.join(METHODS)}. Settings go in brackets: 'multiscale_mwu(depth=3)'."
+
+
+def define_loading(values: flags.FlagValues) -> None:
+    """The flags of ``load_game``."""
+    text = "Averages this many draws of chance, where the deals are too many to walk."
+    flags.DEFINE_integer("chance_samples", None, text, flag_values=values)
+    text = "The largest OpenSpiel tree to walk."
+    flags.DEFINE_integer("max_nodes", MAX_NODES, text, flag_values=values)
+
+
+def define_solving(values: flags.FlagValues, shared: str) -> None:
+    """The flags of ``solve`` that a sweep holds fixed. ``shared`` is what the workers share."""
+    text = "max_welfare, min_welfare, max_gini, max_entropy, or one weight a player: 1,0."
+    flags.DEFINE_string("objective", None, text, values)
+    text = "Seconds for a run, loading included; inf for no limit."
+    flags.DEFINE_float("time_limit", 60.0, text, flag_values=values)
+    define_loading(values)
+    text = f"The local processes that share {shared}; -1 for one a core."
+    flags.DEFINE_integer("n_jobs", 1, text, flag_values=values)
+    flags.DEFINE_string("scheduler", None, "The address of a Dask cluster to use instead.", values)
+    define_plot(values)
+
+
+def define_plot(values: flags.FlagValues) -> None:
+    """``--plot``."""
+    flags.DEFINE_string("plot", None, "Draws the outcome to a .png, .svg or .pdf file.", values)
+
+
+def define_result(values: flags.FlagValues) -> None:
+    """``--result``."""
+    flags.DEFINE_string("result", None, "A file that solve --output wrote. Required.", values)
+
+
+def required(values: flags.FlagValues, name: str, example: str) -> Any:
+    """The value of a flag that has no default."""
+    if not values[name].value:
+        raise InputError(f"--{name} is required. Pass, for example, --{name}={example}.")
+    return values[name].value
+
+
+def objective(values: flags.FlagValues) -> str | list[float] | None:
+    """``--objective`` as ``solve`` takes it."""
+    try:
+        return [float(weight) for weight in values.objective.strip("[]() ").split(",")]
+    except (AttributeError, ValueError):
+        return values.objective
+
+
+def check_distinct(values: flags.FlagValues, *names: str) -> None:
+    """Refuses to write one flag's file over another's."""
+    seen: dict[str, str] = {}
+    for name in names:
+        path = values[name].value
+        if path and (name != "game" or is_file(path)):
+            other = seen.setdefault(os.path.realpath(as_path(path)), name)
+            if other != name:
+                raise InputError(f"--{other} and --{name} are the same file. Rename --{name}.")

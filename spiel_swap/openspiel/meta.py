@@ -1,0 +1,101 @@
+"""Solvers for the small matrix games that JPSRO, PSRO and Correlated-Q build as they run."""
+
+import functools
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from spiel_swap import _checks
+from spiel_swap._arrays import Floats
+from spiel_swap._jit import now
+from spiel_swap.errors import ConvergenceWarning
+from spiel_swap.games.matrix import MatrixGame, unfold
+from spiel_swap.methods.objectives import Objective
+from spiel_swap.solve import solve
+
+_PRECISION = 1e-9  # As a share of the payoff range.
+
+
+def jpsro_meta_solver(objective: Any = "max_gini", time_limit: float = 60.0) -> Callable[..., Any]:
+    """A meta-solver to put in ``jpsro.FLAG_TO_FUNC``.
+
+    Args:
+        objective: As in ``solve``. With ``"max_gini"`` it stands in for ``"mgce"``.
+        time_limit: For each call. A call that runs out warns, and returns what it has.
+    """
+    return functools.partial(_jpsro, _Selector(objective, time_limit))
+
+
+def psro_meta_strategy(objective: Any = "max_gini", time_limit: float = 60.0) -> Callable[..., Any]:
+    """A ``meta_strategy_method`` for ``psro_v2.PSROSolver``; see ``jpsro_meta_solver``.
+
+    PSRO keeps the correlation only with ``sample_from_marginals=False``.
+    """
+    return functools.partial(_psro, _Selector(objective, time_limit))
+
+
+def joint_action_solver(
+    objective: Any = "max_gini", time_limit: float = 60.0
+) -> Callable[..., Any]:
+    """A ``joint_action_solver`` for ``MultiagentQLearner``; see ``jpsro_meta_solver``.
+
+    Example:
+        >>> mixtures, values = joint_action_solver("max_welfare")([[[0, 7], [2, 6]], [[0, 2], [7, 6]]])
+        >>> values.round(2).tolist()
+        [5.25, 5.25]
+    """
+    return functools.partial(_joint_action, _Selector(objective, time_limit))
+
+
+class _Selector:
+    """Picks an equilibrium without the set-up of ``solve``, which would outweigh a tiny game."""
+
+    def __init__(self, objective: Any, time_limit: float) -> None:
+        self._objective = None if objective is None else Objective.of(objective)
+        self._time_limit = _checks.number("time_limit", time_limit, infinite=True)
+
+    def __call__(self, game: MatrixGame, copies: Floats | None = None) -> Floats:
+        epsilon = _PRECISION * game.span
+        if self._objective is None:
+            return solve(game, epsilon, time_limit=self._time_limit).device.joint()
+        deadline = now() + self._time_limit
+        joint, complete = self._objective.optimum(game, epsilon, deadline, copies=copies)
+        if not complete:
+            warnings.warn(
+                f"The time limit ran out on a {game.name}, so this step does not use its "
+                f"{self._objective.choice!r} equilibrium. Raise time_limit.",
+                ConvergenceWarning,
+                stacklevel=3,
+            )
+        return np.full(game.num_actions, 1 / game.payoffs[0].size) if joint is None else joint
+
+
+def _jpsro(
+    select: _Selector,
+    meta_game: Floats,
+    per_player_repeats: Sequence[Sequence[int]] | None,
+    ignore_repeats: bool = False,
+) -> tuple[Floats, dict[str, Any]]:
+    copies = None
+    if per_player_repeats is not None and not ignore_repeats:
+        counts = (np.asarray(repeats, dtype=np.float64) for repeats in per_player_repeats)
+        copies = functools.reduce(np.multiply.outer, counts)
+    return select(MatrixGame(meta_game), copies), {}
+
+
+def _psro(select: _Selector, solver: Any, return_joint: bool = False) -> Any:
+    tables = solver.get_meta_game()
+    joint = select(MatrixGame(tables if isinstance(tables, list) else [tables, -tables]))
+    return (_marginals(joint), joint.ravel()) if return_joint else _marginals(joint)
+
+
+def _joint_action(select: _Selector, payoffs_array: Floats) -> tuple[list[Floats], Floats]:
+    game = MatrixGame(payoffs_array)
+    joint = select(game)
+    return _marginals(joint), np.tensordot(game.payoffs, joint, joint.ndim)
+
+
+def _marginals(joint: Floats) -> list[Floats]:
+    return [unfold(joint, player).sum(axis=1) for player in range(joint.ndim)]

@@ -1,0 +1,69 @@
+"""A method of ``solve``, stepped from a training loop as OpenSpiel's CFR solvers are."""
+
+from typing import Any
+
+from spiel_swap import _checks
+from spiel_swap.device import Device, product_device
+from spiel_swap.games.load import load_game
+from spiel_swap.methods.names import as_method
+from spiel_swap.methods.search import Method, Search, Stage
+from spiel_swap.openspiel.policy import MarginalPolicy
+
+
+class Solver:
+    """Stands in for ``cfr.CFRSolver(game)``.
+
+    Args:
+        game: The game, or any source of one.
+        method: As in ``solve``.
+        seed: As in ``solve``.
+
+    Example:
+        >>> import pyspiel
+        >>> from open_spiel.python.algorithms import exploitability
+        >>> game = pyspiel.load_game("kuhn_poker")
+        >>> solver = Solver(game)
+        >>> for _ in range(200):
+        ...     solver.evaluate_and_update_policy()
+        >>> bool(exploitability.nash_conv(game, solver.average_policy()) < 1e-3)
+        True
+    """
+
+    def __init__(self, game: Any, method: str | Method = "auto", seed: int = 0) -> None:
+        self._search = Search(load_game(game), 0.0, _checks.whole("seed", seed, 0))
+        self._stages = as_method(method).prepare(self._search)
+        self._search.offer_uniform()
+        self._stage: Stage | None = None
+        self._device: Device | None = None
+
+    def evaluate_and_update_policy(self) -> None:
+        """Takes one step: a day of play, or of reweighting. At gap 0 it does nothing."""
+        search, day = self._search, self._search.day
+        self._device = None
+        while search.day == day and not search.done:
+            self._stage = next(self._stages, None)
+            if self._stage is None:
+                break
+
+    @property
+    def device(self) -> Device:
+        """The best device so far, with its correlation. Reading it does not change the run."""
+        search = self._search
+        if self._device is None:
+            assert search.best is not None
+            self._device = search.best.device
+            if self._stage and not search.sampled:  # An oracle's judge would spend its draws.
+                latest = self._stage.device()
+                if not search.anytime or search.judge.audit(latest).gap < search.gap:
+                    self._device = latest
+        return self._device
+
+    def average_policy(self) -> MarginalPolicy:
+        """The marginals of ``device``, which lose the correlation."""
+        return MarginalPolicy(self.device)
+
+    def current_policy(self) -> MarginalPolicy:
+        """What the learners play today."""
+        if self._stage is None:
+            return self.average_policy()
+        return MarginalPolicy(product_device(self._search.game, self._stage.plans()))
