@@ -6,23 +6,28 @@ each swap gains under it. No constraint matrix is built.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from spiel_swap._arrays import Floats
+from spiel_swap.algorithms import constraints
+from spiel_swap.algorithms.interior import InteriorPoint
 from spiel_swap.errors import TooLargeError
-from spiel_swap.games.matrix import MatrixGame, fold, unfold
+from spiel_swap.games.matrix import MatrixGame, fold
 
 MAX_MULTIPLIERS = 1_000_000
-_MOST_RESTARTS = 50
+_PRECISION = 1e-8  # As a share of the payoff range.
+_RUN = 2000  # Iterations of L-BFGS-B between restarts.
+_MOST_RUNS = 50
 
 
 def most_spread(
     game: MatrixGame,
     entropy: bool,
-    tolerance: float,
+    epsilon: float,
     should_stop: Callable[[], bool] = lambda: False,
     copies: Floats | None = None,
 ) -> tuple[Floats, bool]:
@@ -31,40 +36,53 @@ def most_spread(
     Args:
         game: The game.
         entropy: Whether to maximise entropy, and not Gini impurity.
-        tolerance: The swap gap to reach.
+        epsilon: The swap gap to reach. The search goes further, since a loose gap blurs the choice.
         should_stop: Asked after each iteration.
         copies: How many identical profiles each one stands for, where actions repeat.
     """
-    from scipy.optimize import Bounds, minimize
+    copies = np.ones(game.num_actions) if copies is None else copies / copies.mean()
+    enough = max(epsilon / 2, 10 * game.resolution)
+    tolerance = min(enough, max(_PRECISION * game.span, 10 * game.resolution))
+    dual, newton = _Dual(game, entropy, copies), InteriorPoint(game, entropy, copies)
+    patience = newton.cost
+    for _ in islice(_descents(dual, tolerance, min(patience, _RUN), should_stop), _MOST_RUNS):
+        patience -= _RUN
+        if dual.error <= tolerance or (math.isinf(patience) and dual.error <= enough):
+            return dual.joint, True
+        if should_stop():
+            return dual.joint, False
+        if patience <= 0:
+            joint = newton.run(tolerance, should_stop)
+            return (dual.joint, False) if joint is None else (joint, True)
+    return dual.joint, True
 
-    dual = _Dual(game, entropy, copies)
-    point = np.zeros(len(dual.scale))
-    _, gradient = dual.evaluate(point)
+
+def _descents(
+    dual: "_Dual", tolerance: float, iterations: float, should_stop: Callable[[], bool]
+) -> Iterator[None]:
+    """Runs L-BFGS-B again and again, and yields with ``dual`` at the point that it reached."""
+    from scipy.optimize import Bounds, minimize
 
     def watch(_: Any) -> None:
         if dual.error <= tolerance or should_stop():
             raise StopIteration
 
-    function = dual.evaluate
-    for _ in range(_MOST_RESTARTS):
-        before = dual.error
-        if before <= tolerance or should_stop():
-            break
-        options = {"maxiter": 2000, "maxcor": 8, "ftol": 0.0, "gtol": 0.0}
-        point = minimize(
-            function,
-            point,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=Bounds(0.0, np.inf),
-            callback=watch,
-            options=options,
-        ).x
-        _, gradient = dual.evaluate(point)
-        function = (
-            _relative_to(dual, point, gradient) if dual.error < 1e-5 * game.span else dual.evaluate
-        )
-    return dual.joint, dual.error <= tolerance or not should_stop()
+    point = np.zeros(len(dual.scale))
+    _, gradient = dual.evaluate(point)
+    while True:
+        if dual.error > tolerance:
+            near = dual.error < 1e-5 * dual.game.span
+            point = minimize(
+                _relative_to(dual, point, gradient) if near else dual.evaluate,
+                point,
+                jac=True,
+                method="L-BFGS-B",
+                bounds=Bounds(0.0, np.inf),
+                callback=watch,
+                options={"maxiter": int(iterations), "maxcor": 8, "ftol": 0.0, "gtol": 0.0},
+            ).x
+            _, gradient = dual.evaluate(point)
+        yield
 
 
 def _relative_to(
@@ -90,10 +108,10 @@ class _Dual:
         error: Its swap gap, or the slack in constraints with a multiplier, if that is larger.
     """
 
-    def __init__(self, game: MatrixGame, entropy: bool, copies: Floats | None) -> None:
+    def __init__(self, game: MatrixGame, entropy: bool, copies: Floats) -> None:
         from scipy.spatial.distance import cdist
 
-        self._shape = game.num_actions
+        self.game, self._shape, self._copies = game, game.num_actions, copies
         if sum(actions**2 for actions in self._shape) > MAX_MULTIPLIERS:
             raise TooLargeError(
                 "This objective needs a multiplier for each pair of a player's actions, and "
@@ -105,7 +123,6 @@ class _Dual:
             1, lengths, out=np.zeros_like(lengths), where=lengths > 10 * game.resolution
         )
         self._cuts = np.cumsum([actions**2 for actions in self._shape])[:-1]
-        self._copies = np.ones(self._shape) if copies is None else copies / copies.mean()
         self._respond = _entropy if entropy else _gini
         self.joint, self.error = self._copies, math.inf
 
@@ -118,11 +135,10 @@ class _Dual:
             worth += fold(swaps.sum(axis=1)[:, None] * table - swaps @ table, player, self._shape)
         value, masses = self._respond(worth, self._copies)
         self.joint = masses / masses.sum()
-        earnings = [unfold(self.joint, p) @ table.T for p, table in enumerate(self._payoffs)]
-        gains = [table - table.diagonal()[:, None] for table in earnings]
+        gains = constraints.swap_tables(self.game, self.joint)
         flat_gains = np.concatenate([table.ravel() for table in gains])
         slack = -np.min(flat_gains * np.minimum(point, 1.0))
-        self.error = max(slack, *(table.max(axis=1).sum() for table in gains))
+        self.error = max(slack, constraints.largest_gain(gains))
         return value, -flat_gains * self.scale * worth.size
 
 

@@ -44,11 +44,18 @@ def _run(job: Record, source: Any, max_nodes: int) -> Record:
     if isinstance(source, Exception):
         return _failure(job, source)
     try:
+        _warm_up()
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
             result = solve(**job | {"game": source}, max_nodes=max_nodes)
     except Exception as error:
         return _failure(job, error)
     return {"job": job, **result.to_dict(), "history": result.history}
+
+
+@functools.cache
+def _warm_up() -> None:
+    """Loads the kernels, which would otherwise add half a second to each worker's first job."""
+    solve("signalling", epsilon=0.5)
 
 
 def _failure(job: Record, error: Exception) -> Record:

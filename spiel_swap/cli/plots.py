@@ -99,7 +99,6 @@ def _draw_gaps(
     if 0 in gaps:
         panel.plot([], [], "v", color="grey", label="gap 0")
     panel.set(xlabel="seconds", ylabel="swap gap", yscale="log")
-    panel.set_xlim(left=0)
     panel.locator_params(axis="x", nbins=5)
     panel.legend(fontsize=8)
 

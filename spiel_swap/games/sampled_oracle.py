@@ -55,6 +55,9 @@ class SampledOracle(RewardGame):
         supports = [np.flatnonzero(plan[1:].any(axis=1)) for plan in plans]
         # Stratified draws also thin out over many lanes, whose errors average away together.
         samples = min(self._samples, _MOST_DRAWS // lanes) if self._stratified else self._samples
+        mixed = [plan[1:].max(axis=0).min() < 1 for plan in plans]
+        if not any(mixed):
+            samples = 1
         draw = functools.cache(lambda player: self._draw(plans[player], samples))
         estimates = []
         for player in players:
@@ -65,7 +68,7 @@ class SampledOracle(RewardGame):
                 actions, weights = _listed([(supports[q], plans[q]) for q in others], lanes)
             else:
                 actions, weights = _counted(np.array([draw(other) for other in others]))
-                self.noisy = self.noisy or any(plans[q][1:].max(axis=0).min() < 1 for q in others)
+                self.noisy = self.noisy or any(mixed[other] for other in others)
             profiles = np.zeros((actions.shape[1], self.num_players), dtype=np.int64)
             profiles[:, others] = actions.T
             estimates.append(self._mean_payoffs(player, profiles, weights))

@@ -16,7 +16,6 @@ from spiel_swap.games.matrix import MatrixGame
 
 _WELFARE = {"max_welfare": 1.0, "min_welfare": -1.0}
 _NAMES = [*_WELFARE, "max_gini", "max_entropy"]
-_SPREAD_PRECISION = 1e-8  # As a share of the payoff range. A loose epsilon would blur the choice.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -68,12 +67,11 @@ class Objective:
         while_waiting: Callable[[], None] = lambda: None,
         copies: Floats | None = None,
     ) -> tuple[Floats | None, bool]:
-        """The best joint distribution found by ``deadline``, and whether the search was complete."""
+        """The best joint distribution by ``deadline``, and whether the search was complete."""
         if self.solver == "lp":
             joint = LinearProgram(game).maximise(
                 self.weights(game.num_players), deadline, while_waiting
             )
             return joint, joint is not None
-        tolerance = max(min(epsilon / 2, _SPREAD_PRECISION * game.span), 10 * game.resolution)
         entropy = self.choice == "max_entropy"
-        return most_spread(game, entropy, tolerance, lambda: now() > deadline, copies)
+        return most_spread(game, entropy, epsilon, lambda: now() > deadline, copies)

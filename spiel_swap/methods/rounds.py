@@ -13,6 +13,7 @@ from spiel_swap.algorithms.reweight import Reweighting, choose_tuples
 from spiel_swap.device import Device, product_device
 from spiel_swap.games.strategies import distinct
 from spiel_swap.games.treeplex import Treeplex
+from spiel_swap.methods.best_response import settle
 from spiel_swap.methods.search import Search, Stage, checkpoints
 
 _MOST_ATOMS = 1024
@@ -49,7 +50,7 @@ class Size(NamedTuple):
             1024 * growth**2, 2 * room, _ATOM_FLOATS // game.num_players // max(atoms, 1)
         )
         days = 256 * growth if search.sampled else 512 * 3**index // 2**index
-        samples = min(4 * max(game.num_players - 1, 1) * 2 ** (index // 2), 1024)
+        samples = min(4 * min(max(game.num_players - 1, 1), 4) * 2 ** (index // 2), 1024)
         return cls(days, samples, atoms if atoms >= _FEWEST_ATOMS else 0, opposing, 24 * growth)
 
 
@@ -114,6 +115,8 @@ def play_round(
         yield stage
     plain = search.offer(label, window.device())
     yield stage
+    if search.sampled:
+        yield from settle(search, f"{label}+best_response", window.plans())
     if size.atoms:
         yield from _finish(search, f"{label}+reweight", kept, window.plans(), plain, size)
 
