@@ -10,13 +10,14 @@ from spiel_swap.algorithms.mwu import MWU
 from spiel_swap.algorithms.parameters import paper_parameters
 from spiel_swap.algorithms.regret_matching import RegretMatching
 from spiel_swap.algorithms.sparsify import sparsify
-from spiel_swap.algorithms.two_party import Alice, Bob, two_party
+from spiel_swap.algorithms.two_party import Alice, Bob, Exchange, two_party
 
 __all__ = [
     "MWU",
     "Alice",
     "BlumMansour",
     "Bob",
+    "Exchange",
     "HardSequence",
     "HartMasColell",
     "Learner",

@@ -47,10 +47,10 @@ def most_spread(
     patience = newton.cost
     for _ in islice(_descents(dual, tolerance, min(patience, _RUN), should_stop), _MOST_RUNS):
         patience -= _RUN
-        if dual.error <= tolerance or (math.isinf(patience) and dual.error <= enough):
-            return dual.joint, True
-        if should_stop():
-            return dual.joint, False
+        if dual.error <= tolerance or should_stop():
+            return dual.joint, dual.error <= tolerance
+        if math.isinf(patience) and dual.error <= enough:
+            break
         if patience <= 0:
             joint = newton.run(tolerance, should_stop)
             return (dual.joint, False) if joint is None else (joint, True)

@@ -40,7 +40,7 @@ def plot_result(result: Result, path: str) -> None:
     """The gap against time; and where they exist, the joint distribution and the polygon."""
     game, corners = result.device.game, _polygon(result)
     tabulated = not game.is_tree and math.prod(game.num_actions) <= BATCH_FLOATS
-    figure, panels = new_figure(1 + tabulated + (corners is not None))
+    figure, panels = _new_figure(1 + tabulated + (corners is not None))
     figure.suptitle(_label(game.name, 90))
     _draw_gaps(panels[0], {result.method: [result.history]}, [result.epsilon])
     panels[0].set_title(f"gap {result.gap:.3g} ({result.evaluation.kind})")
@@ -48,21 +48,21 @@ def plot_result(result: Result, path: str) -> None:
         (_draw_table if game.num_players == 2 else _draw_profiles)(panels[1], result)
     if corners is not None:
         _draw_polygon(panels[-1], result, corners)
-    save(figure, path)
+    _save(figure, path)
 
 
 def plot_sweep(
     games: Mapping[str, Mapping[str, Sequence[History]]], epsilons: Sequence[float], path: str
 ) -> None:
     """A panel a game, a colour a method, and a line a run."""
-    figure, panels = new_figure(len(games))
+    figure, panels = _new_figure(len(games))
     for panel, (game, methods) in zip(panels, games.items(), strict=True):
         _draw_gaps(panel, methods, epsilons)
         panel.set_title(_label(game, 44), fontsize=10)
-    save(figure, path)
+    _save(figure, path)
 
 
-def new_figure(panels: int) -> tuple[Any, list[Any]]:
+def _new_figure(panels: int) -> tuple[Any, list[Any]]:
     """A figure with its panels in rows of three. It needs no screen."""
     rows, columns = math.ceil(panels / 3), min(panels, 3)
     size = _PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows
@@ -70,7 +70,7 @@ def new_figure(panels: int) -> tuple[Any, list[Any]]:
     return figure, [figure.add_subplot(rows, columns, 1 + index) for index in range(panels)]
 
 
-def save(figure: Any, path: str) -> None:
+def _save(figure: Any, path: str) -> None:
     """Writes the figure in the format that ``path`` ends in."""
     with warnings.catch_warnings(), _files.replacing(path) as file:
         warnings.filterwarnings("ignore", "Glyph .* missing")

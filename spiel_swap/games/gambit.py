@@ -85,6 +85,7 @@ class _TreeReader:
         self._tree = TreeBuilder(self._players, origin)
         self._infosets: dict[tuple[int, int], _Declaration] = {}
         self._outcomes = {0: [0.0] * self._players}
+        self._since_fork: set[str] = set()  # The forced moves since the path last branched.
 
     def read(self) -> RewardGame:
         tokens = self._tokens
@@ -96,6 +97,7 @@ class _TreeReader:
             tokens.string("the node's name")
             if kind == "t":
                 self._tree.terminal(sequences, chance, self._add_outcome(earned))
+                self._since_fork.clear()
                 continue
             owner = tokens.integer("a player's number", 1, self._players) if kind == "p" else 0
             number = tokens.integer("an information set's number")
@@ -108,11 +110,19 @@ class _TreeReader:
                     pending.append((after, chance, earned))
             else:
                 pending += [(sequences, chance * p, earned) for p in reversed(infoset.chances)]
+            if len(infoset.actions) > 1:
+                self._since_fork.clear()
         return self._tree.build()
 
     def _enter(self, owner: int, number: int, infoset: _Declaration, parent: int) -> int:
         key = f"{owner}:{number} {infoset.label}".strip()
         ids = list(range(len(infoset.actions)))
+        known, looped = self._tree.infosets[owner - 1].get(key), key in self._since_fork
+        self._since_fork.add(key)
+        # A type that can only wait is often written as one forced move, met again in each round
+        # of the others' play. Nothing is decided there, so nothing is forgotten.
+        if known and ids == [0] and parent == known.first_sequence and not looped:
+            return parent
         try:
             return self._tree.enter(owner - 1, key, parent, ids, infoset.actions)
         except UnsupportedGameError as error:

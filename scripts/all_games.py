@@ -1,0 +1,58 @@
+"""Tries every registered OpenSpiel game with its default parameters, each in its own process.
+
+It exits with 1 if any game hangs, crashes, or is refused later than --seconds.
+
+python scripts/all_games.py
+"""
+
+import json
+import subprocess
+import sys
+import time
+
+from absl import app, flags
+from report import markdown, row
+
+from spiel_swap.games.registry import registered_names
+
+GAMES = flags.DEFINE_list("games", None, "The games to try. By default, all.")
+EPSILON = flags.DEFINE_float("epsilon", 1e-3, "The gap to reach.")
+SECONDS = flags.DEFINE_float("seconds", 10, "How long a refusal may take.")
+TIME_LIMIT = flags.DEFINE_float("time_limit", 60, "The time limit of each solve.")
+
+
+def attempt(name: str) -> tuple[str, str, float]:
+    """The outcome, its detail, and the seconds that the command took."""
+    command = [sys.executable, "-m", "spiel_swap", "solve", f"--game={name}", "--json"]
+    command += [f"--epsilon={EPSILON.value}", f"--time_limit={TIME_LIMIT.value}"]
+    started = time.perf_counter()
+    try:
+        run = subprocess.run(command, capture_output=True, text=True, timeout=TIME_LIMIT.value + 30)
+    except subprocess.TimeoutExpired:
+        return "FAILED", "hung", time.perf_counter() - started
+    seconds, last_words = time.perf_counter() - started, run.stderr.strip().rpartition("\n")[2]
+    if run.returncode in (0, 3):
+        result = json.loads(run.stdout)
+        outcome = "solved" if result["converged"] else "missed epsilon"
+        return outcome, f"gap {result['gap']:.2g} ({result['kind']}), {result['method']}", seconds
+    refused = run.returncode == 2 and seconds <= SECONDS.value
+    return (
+        "refused" if refused else "FAILED",
+        last_words.partition("error: ")[2] or last_words,
+        seconds,
+    )
+
+
+def main(_: list[str]) -> int:
+    print(markdown(["game", "outcome", "seconds", "detail"]))
+    outcomes = []
+    for name in GAMES.value or sorted(registered_names()):
+        outcome, detail, seconds = attempt(name)
+        outcomes.append(outcome)
+        print(row([name, outcome, f"{seconds:.1f}", detail]), flush=True)
+    print("\n" + ", ".join(f"{outcomes.count(kind)} {kind}" for kind in sorted(set(outcomes))))
+    return int("FAILED" in outcomes)
+
+
+if __name__ == "__main__":
+    app.run(main)

@@ -1,0 +1,118 @@
+import cvxpy
+import numpy as np
+import pytest
+
+import spiel_swap as ss
+from spiel_swap.algorithms import linear
+from tests import brute
+
+AUMANN = [[[5, 0], [4, 1]], [[1, 0], [4, 5]]]
+RANDOM = np.random.default_rng(0).random((2, 30, 30))
+SHERIFF = (
+    "sheriff(item_value=5.0,item_penalty=1.0,sheriff_penalty=1.0,max_bribe=2,max_items=10,"
+    "num_rounds=1)"
+)
+
+
+@pytest.mark.parametrize(
+    ("game", "objective", "welfare"),
+    [
+        ("chicken", "max_welfare", 10.5),
+        ("chicken", "min_welfare", 7.2),
+        (AUMANN, "max_welfare", 20 / 3),
+        (AUMANN, "min_welfare", 4),
+        ("signalling", "max_welfare", 6),
+        ("signalling", "min_welfare", 6),
+        ("signalling", "max_entropy", 6),
+        (SHERIFF, "max_welfare", 0.819672),
+        (RANDOM, "max_welfare", 1.941506),
+        (RANDOM, "max_gini", 1.162834),
+    ],
+)
+def test_published_welfare(game, objective, welfare):
+    result = ss.solve(game, objective=objective)
+    assert result.gap < 1e-6
+    assert result.values.sum() == pytest.approx(welfare, abs=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("objective", "joint"),
+    [
+        ("max_welfare", [0, 0.25, 0.25, 0.5]),
+        ("max_gini", [0.1471, 0.2941, 0.2941, 0.2647]),
+        ("max_entropy", [0.1483, 0.2967, 0.2967, 0.2583]),
+        ([1, 0], [0, 1, 0, 0]),
+    ],
+)
+def test_published_selections_in_chicken(objective, joint):
+    assert ss.solve("chicken", objective=objective).device.joint().ravel() == pytest.approx(
+        joint, abs=6e-5
+    )
+
+
+def test_other_published_selections(kuhn):
+    gini = 1 - np.sum(ss.solve(RANDOM, objective="max_gini").device.joint() ** 2)
+    assert gini == pytest.approx(0.998609, abs=1e-6)
+    assert ss.solve(AUMANN, method="lp").values == pytest.approx([10 / 3] * 2)
+    assert ss.solve("signalling", objective=[1, 0]).values == pytest.approx([0, 6])
+    for objective in "max_welfare", "max_gini", "max_entropy":
+        assert ss.solve(kuhn, 1e-7, objective=objective).values[0] == pytest.approx(
+            -1 / 18, abs=1e-6
+        )
+
+
+def degenerate_games():
+    rng = np.random.default_rng(0)
+    table = rng.integers(-2, 3, size=(15, 15))
+    three = rng.integers(3, size=(3, 5, 4, 3))
+    return [np.array([table, -table]), three - three.mean(axis=0), rng.normal(size=(2, 9, 2))]
+
+
+@pytest.mark.parametrize("payoffs", degenerate_games())
+@pytest.mark.parametrize("objective", ["max_welfare", "max_gini", "max_entropy"])
+def test_against_cvxpy(payoffs, objective):
+    p, index = cvxpy.Variable(payoffs[0].size, nonneg=True), np.arange(payoffs[0].size)
+    constraints = [cvxpy.sum(p) == 1]
+    for player, table in enumerate(payoffs):
+        own, cells = (
+            np.moveaxis(x, player, 0).reshape(table.shape[player], -1)
+            for x in (table, index.reshape(table.shape))
+        )
+        constraints += [(own - own[told]) @ p[cells[told]] <= 0 for told in range(len(own))]
+    worth = {
+        "max_welfare": payoffs.sum(axis=0).ravel() @ p,
+        "max_gini": -cvxpy.sum_squares(p),
+        "max_entropy": cvxpy.sum(cvxpy.entr(p)),
+    }[objective]
+    best = cvxpy.Problem(cvxpy.Maximize(worth), constraints).solve(cvxpy.CLARABEL)
+    joint = ss.solve(payoffs, 1e-8, objective=objective).device.joint()
+    p.value = joint.ravel()
+    assert worth.value == pytest.approx(best, abs=1e-4 if objective == "max_entropy" else 1e-6)
+    assert brute.swap_gains(payoffs, joint).max() <= 1e-8
+
+
+def test_adding_constraints_as_needed_gives_the_same_optimum(monkeypatch):
+    monkeypatch.setattr(linear, "_ALL_AT_ONCE", 0)
+    assert ss.solve(RANDOM, 1e-8, "lp").values.sum() == pytest.approx(1.941506, abs=1e-6)
+
+
+@pytest.mark.parametrize("objective", ["max_welfare", "max_gini"])
+def test_an_objective_that_runs_out_of_time_says_so(objective):
+    first, second = np.random.default_rng(0).normal(size=(2, 150, 150))
+    with pytest.warns(ss.ConvergenceWarning, match="before the objective"):
+        result = ss.solve((first, second / 9 - first), objective=objective, time_limit=0)
+    assert not result.converged
+
+
+@pytest.mark.parametrize(
+    ("game", "settings", "cause"),
+    [
+        ("leduc_poker", {"objective": "max_welfare"}, "normal form.*too large.*100,000"),
+        ("chicken", {"objective": "max_welfar"}, "Did you mean 'max_welfare'"),
+        ("chicken", {"objective": [1, 2, 3]}, "one weight a player"),
+        ("chicken", {"objective": "max_gini", "method": "cfr"}, "cannot pursue"),
+    ],
+)
+def test_refusals(game, settings, cause):
+    with pytest.raises(ss.InputError, match=cause):
+        ss.solve(game, **settings)
