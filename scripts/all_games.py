@@ -18,7 +18,7 @@ from spiel_swap.games.registry import registered_names
 GAMES = flags.DEFINE_list("games", None, "The games to try. By default, all.")
 EPSILON = flags.DEFINE_float("epsilon", 1e-3, "The gap to reach.")
 SECONDS = flags.DEFINE_float("seconds", 10, "How long a refusal may take.")
-TIME_LIMIT = flags.DEFINE_float("time_limit", 60, "The time limit of each solve.")
+TIME_LIMIT = flags.DEFINE_float("time_limit", 8, "The time limit of each solve.")
 
 
 def attempt(name: str) -> tuple[str, str, float]:

@@ -91,7 +91,7 @@ def distribution(name: str, value: Any) -> Floats:
 def generator(seed: Any) -> np.random.Generator:
     """A generator from a generator, a seed, or None for fresh entropy."""
     if seed is None or isinstance(seed, np.random.Generator | np.random.RandomState):
-        return np.random.default_rng(seed)  # type: ignore[arg-type]
+        return np.random.default_rng(seed)
     return np.random.default_rng(whole("seed", seed, minimum=0))
 
 

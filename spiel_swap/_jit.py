@@ -1,5 +1,7 @@
 """How kernels are compiled and cached, and a clock that leaves the compiling out."""
 
+import contextlib
+import functools
 import sys
 import time
 from collections.abc import Callable
@@ -15,9 +17,18 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 def kernel(function: _Function) -> _Function:
     """Compiles a function of arrays on its first call, and caches the machine code on disk."""
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return numba.njit(**_OPTIONS)(function)
+    if cache := getattr(compiled, "_cache", None):
+        cache.save_overload = functools.partial(_unless_disk_is_full, cache.save_overload)
+    return compiled
+
+
+def _unless_disk_is_full(save: Callable[..., None], *arguments: Any) -> None:
+    """numba would fail the call that it has just compiled for, and has no setting against that."""
+    with contextlib.suppress(OSError):
+        save(*arguments)
 
 
 def inlined(function: _Function) -> _Function:

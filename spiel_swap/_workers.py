@@ -11,10 +11,10 @@ from spiel_swap.errors import FileError, InputError
 
 @dataclasses.dataclass(frozen=True)
 class Workers:
-    """``count`` workers behind joblib; one worker without a backend is this process."""
+    """``count`` workers behind a joblib backend; without one, this process."""
 
     count: int = 1
-    backend: str | None = None
+    backend: Callable[[], Any] | None = None
 
     def starmap(
         self, function: Callable[..., Any], jobs: Iterable[tuple], ordered: bool = True
@@ -24,13 +24,8 @@ class Workers:
             return (function(*job) for job in jobs)
         import joblib
 
-        # joblib would run a single worker's jobs in this process, whatever the backend.
-        parallel = joblib.Parallel(
-            n_jobs=max(self.count, 2),
-            backend=self.backend,
-            batch_size=1,
-            return_as="generator" if ordered else "generator_unordered",
-        )
+        order = "generator" if ordered else "generator_unordered"
+        parallel = joblib.Parallel(self.count, self.backend(), order, batch_size=1)
         return parallel(joblib.delayed(function)(*job) for job in jobs)
 
 
@@ -45,7 +40,7 @@ def workers(n_jobs: int = 1, scheduler: str | None = None) -> Iterator[Workers]:
         else:
             import joblib
 
-            yield Workers(joblib.effective_n_jobs(n_jobs), "loky")
+            yield Workers(joblib.effective_n_jobs(n_jobs), lambda: "loky")
         return
     distributed = _checks.extra("distributed", "dask")
     try:
@@ -62,4 +57,16 @@ def workers(n_jobs: int = 1, scheduler: str | None = None) -> Iterator[Workers]:
             raise InputError(
                 f"The cluster at {scheduler!r} has no workers. Run `dask worker {scheduler}`."
             ) from None
-        yield Workers(sum(client.nthreads().values()), "dask")
+        yield _cluster(client)
+
+
+def _cluster(client: Any) -> Workers:
+    from joblib._dask import DaskDistributedBackend
+
+    count = sum(client.nthreads().values())
+
+    class Backend(DaskDistributedBackend):
+        def effective_n_jobs(self, n_jobs: int) -> int:
+            return max(count, 2)  # Told of only one worker, joblib would run the jobs here.
+
+    return Workers(count, lambda: Backend(client=client))

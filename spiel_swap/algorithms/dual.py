@@ -148,7 +148,7 @@ def _gini(worth: Floats, copies: Floats) -> tuple[float, Floats]:
     while True:  # Michelot's projection: drop what falls below the level, and level again.
         level = (np.vdot(active, worth) - worth.size) / active.sum()
         active = active * (worth > level)
-        if count == (count := np.count_nonzero(active)):
+        if count == (count := int(np.count_nonzero(active))):
             break
     masses = active * (worth - level)
     return float(np.vdot(masses, worth + level) / 2), masses

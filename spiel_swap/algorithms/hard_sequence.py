@@ -87,7 +87,8 @@ class HardSequence:
         self.levels = _checks.whole("levels", levels, 0)
         if levels * math.log2(branching) + 1 > math.log2(_MOST_ACTIONS):
             raise TooLargeError(
-                f"2 * {branching}**{levels} actions are more than {_MOST_ACTIONS:,}. Use fewer levels."
+                f"2 * {branching}**{levels} actions are more than {_MOST_ACTIONS:,}. "
+                "Use fewer levels."
             )
         self.bias, self._seed = bias, _checks.whole("seed", seed, 0)
         self.num_actions: int = 2 * self.branching**self.levels

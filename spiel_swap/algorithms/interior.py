@@ -35,7 +35,7 @@ class InteriorPoint:
         self._game, self._entropy, self._copies = game, entropy, copies
         listable = constraints.num_coefficients(game) <= _MOST_COEFFICIENTS
         self._playable = playable_profiles(game) if listable else copies > 0
-        size, actions = np.count_nonzero(self._playable), sum(game.num_actions)
+        size, actions = int(self._playable.sum()), sum(game.num_actions)
         order = min(size, sum(n * (n - 1) for n in game.num_actions))
         fits = listable and order <= _LARGEST_SYSTEM
         self.cost = 40 + (order**2 + size * actions**2 / 2) / 4000 if fits else math.inf

@@ -114,7 +114,7 @@ class MultiScaleMWU(MultiScale):
         depth, block = _checks.whole("depth", depth), _checks.whole("block", block)
         if depth > _MOST_THREADS:
             raise InputError(f"depth must be at most {_MOST_THREADS}, not {depth}.")
-        # The paper's thread k sums H^(k-1) rewards and divides its step by as much. A mean does both.
+        # The paper's thread k sums H^(k-1) rewards and divides its step by as much: a mean.
         thread = functools.partial(MWU, horizon=block, reward_range=reward_range)
         super().__init__(num_actions, thread, [block] * depth, restart=True)
         self.reward_range = _checks.interval("reward_range", reward_range)

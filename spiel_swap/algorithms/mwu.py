@@ -79,7 +79,7 @@ class MWU(Learner):
 def _reweigh(
     parent: Indices, first: Indices, totals: Floats, work: Floats, step: float, optimism: float
 ) -> float:
-    """``work`` comes in as the day's rewards, holds ``log U`` on the way, and leaves as behaviour."""
+    """``work`` comes in as the day's rewards, then holds ``log U``, and leaves as behaviour."""
     for sequence in range(len(work)):
         totals[sequence, 0] += work[sequence, 0]
         work[sequence, 0] = step * (totals[sequence, 0] + optimism * work[sequence, 0])

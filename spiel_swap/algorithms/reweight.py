@@ -115,7 +115,7 @@ class _Deviators:
             ]
             rewards[:, part] = game.rewards(player, profiles)
         # Pure opponents reach few of a large tree's information sets, and the rest cannot matter.
-        self._treeplex, kept = game.treeplexes[player].pruned(rewards.any(axis=1))
+        self._treeplex, kept = game.treeplexes[player].pruned(np.asarray(rewards.any(axis=1)))
         rewards, self._plans = rewards[kept], atoms[player][kept]
         sparse = np.count_nonzero(rewards) < _SPARSE_BELOW * rewards.size
         self._rewards: Matrix = scipy.sparse.csr_array(rewards) if sparse else rewards

@@ -105,7 +105,7 @@ def _help(name: str, command: ModuleType, values: flags.FlagValues) -> str:
 
 
 class _Signals:
-    """Makes SIGTERM act as Ctrl-C, and keeps a repeat of either from cutting the last save short."""
+    """Makes SIGTERM act as Ctrl-C, and keeps a repeat of either from cutting the save short."""
 
     def __init__(self) -> None:
         self.received = int(signal.SIGINT)

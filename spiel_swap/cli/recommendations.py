@@ -59,5 +59,5 @@ def _largest(probabilities: Floats, count: int) -> Ints:
 
 def _in_words(treeplex: Treeplex, plan: Floats) -> dict[str, str]:
     behaviour = treeplex.behaviour(plan)[:, 0]
-    reached = np.flatnonzero(plan[treeplex.parent_sequence, 0] > 1e-9)
+    reached = np.flatnonzero(plan[treeplex.parent_sequence, 0] > 1e-9).tolist()
     return {treeplex.keys[infoset]: advice(treeplex, infoset, behaviour) for infoset in reached}

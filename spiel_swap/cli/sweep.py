@@ -53,7 +53,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
                 journal.add(record)
     except KeyboardInterrupt:
         interrupted = True
-    records = [record for job in jobs if (record := journal.get(job))]
+    records = list(filter(None, map(journal.get, jobs)))
     console.report(_table(records), {"jobs": records})
     failed = [record for record in records if "error" in record]
     for game, error in dict.fromkeys((record["job"]["game"], record["error"]) for record in failed):

@@ -12,7 +12,7 @@ bounds the swap gain. The same sum over pure strategies ``s``, with
 
 import dataclasses
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ _MOST_ORACLE_ACTIONS = 2048  # Past this, the n x n swaps of an oracle game give
 
 
 class Temptation(NamedTuple):
-    """A recommendation, as a plan, with the rewards that go with it and the gain from leaving it."""
+    """A recommendation, as a plan, the rewards that go with it, and the gain from leaving it."""
 
     gain: float
     player: int
@@ -90,7 +90,9 @@ def audit(
         )
         temptations += tally.temptations
         exact &= tally.exact
-    return Audit("exact" if exact else "bound", *np.array(rows).T, temptations)
+    gains, bounds, coarse_gains, nash_gains, values = np.array(rows).T
+    kind: Kind = "exact" if exact else "bound"
+    return Audit(kind, gains, bounds, coarse_gains, nash_gains, values, temptations)
 
 
 def swap_gains(treeplex: Treeplex, plans: Floats, rewards: Floats) -> Floats:
@@ -113,23 +115,24 @@ class _Tally:
         self.bound += gains.sum()
         self.value += np.vdot(plans, rewards)
         self.total += rewards.sum(axis=1, keepdims=True)
-        refined = [] if plans.shape[1] == 1 else self._by_pure_strategy(plans, rewards, game)
-        self.exact &= refined is not None
-        if not refined:
+        refined = None if plans.shape[1] == 1 else self._by_pure_strategy(plans, rewards, game)
+        if refined is None:
+            self.exact &= plans.shape[1] == 1  # The only atom tells the player nothing.
             self._count(plans, rewards, gains)
-        for pure, pure_rewards in refined or []:
+            return
+        for pure, pure_rewards in refined:
             self._count(pure, pure_rewards, swap_gains(self._treeplex, pure, pure_rewards))
 
     def _by_pure_strategy(
         self, plans: Floats, rewards: Floats, game: RewardGame
-    ) -> Iterator[tuple[Floats, Floats]] | list[tuple[Floats, Floats]] | None:
+    ) -> Iterable[tuple[Floats, Floats]] | None:
         """Blocks of pure strategies with their rewards, or None if there are too many."""
         if is_pure(plans):
             pure, place = distinct(plans)
             return [(pure, rewards @ one_hot(place, pure.shape[1]))]
         if game.is_tree:
             expansion = expand(self._treeplex, plans)
-            return expansion and [(expansion[0], rewards @ expansion[1].T)]
+            return None if expansion is None else [(expansion[0], rewards @ expansion[1].T)]
         if isinstance(game, MatrixGame) or len(plans) <= _MOST_ORACLE_ACTIONS:
             return (
                 (_action_plans(len(plans), part), rewards @ plans[1:][part].T)

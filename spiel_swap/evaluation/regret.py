@@ -60,7 +60,7 @@ class RegretTracker:
         self._realised: dict[int, Floats] = {}
 
     def record(self, strategy: ArrayLike, reward: ArrayLike, action: int | None = None) -> None:
-        """Adds a day: the mixed strategy, every action's reward, and the action if one was drawn."""
+        """Adds a day: the mixed strategy, every action's reward, and any action that was drawn."""
         chances = _checks.distribution("The strategy", strategy).copy()
         rewards = _checks.real_array("The reward", reward).copy()
         if {chances.shape, rewards.shape} != {(self.num_actions,)}:

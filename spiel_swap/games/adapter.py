@@ -13,7 +13,7 @@ from spiel_swap.games import registry, size
 from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
-from spiel_swap.games.walk import CHANCE, SIMULTANEOUS, TERMINAL, origin_of, too_large, walk
+from spiel_swap.games.walk import origin_of, too_large, walk
 
 _ORACLE_REMEDY = "To solve a choice among strategies of your own, wrap it in an OracleGame."
 
@@ -30,10 +30,8 @@ def from_openspiel(
             about = "more than" if nodes >= size.HUGE else "about"
             figure = _text.count(float(f"{nodes:.2g}"))
             raise too_large(game, f"{about} {figure} nodes, going by random playouts", max_nodes)
-        if chance_samples is None:
-            tree = walk(game, max_nodes, deadline)
-        else:
-            tree = walk(game, max_nodes, deadline, draw_keys(f"learn {seed}", chance_samples))
+        draws = draw_keys(f"learn {seed}", chance_samples) if chance_samples else None
+        tree = walk(game, max_nodes, deadline, draws, expected_nodes=nodes)
     tree.origin = dataclasses.replace(tree.origin, chance_samples=chance_samples, seed=seed)
     loaded = _as_matrix(tree) or tree
     loaded.openspiel_game = game
@@ -78,12 +76,10 @@ def _refuse_unwalkable(game: Any, name: str) -> None:
 
 def _gives_information_states(game: Any) -> bool:
     """Some games give the strings without declaring so."""
-    state = game.new_initial_state()
-    while (player := state.current_player()) == CHANCE:
-        state.apply_action(state.chance_outcomes()[0][0])
+    state = size.first_decision(game)
     try:
-        if player != TERMINAL:
-            state.information_state_string(0 if player == SIMULTANEOUS else player)
+        if not state.is_terminal():
+            state.information_state_string(max(state.current_player(), 0))
     except (RuntimeError, NotImplementedError, AttributeError):
         return False
     return True

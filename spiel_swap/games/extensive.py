@@ -137,7 +137,7 @@ def _merged(
     _, first, group = np.unique(key, return_index=True, return_inverse=True)
     if len(first) == len(key):
         return sequences, chance, payoffs
-    total = np.bincount(group, chance)
+    total = packed(np.bincount(group, chance))
     # Averaging differences keeps a payoff exact where all the merged terminals agree on it.
     shifts = [np.bincount(group, chance * (row - row[first][group])) / total for row in payoffs]
     return sequences[:, first], total, payoffs[:, first] + shifts

@@ -64,7 +64,9 @@ def _read_table(tokens: Tokens, origin: Origin) -> MatrixGame:
         rows = [_read_payoffs(tokens, origin) for _ in profiles]
     # The first player's strategy varies fastest.
     payoffs = np.reshape(rows, (*reversed(counts), len(players))).T
-    treeplexes = [Treeplex.simplex(counts[p], action_names=names and names[p]) for p in players]
+    treeplexes = [
+        Treeplex.simplex(counts[p], action_names=names[p] if names else None) for p in players
+    ]
     return MatrixGame(payoffs, origin, treeplexes)
 
 
@@ -148,7 +150,8 @@ class _TreeReader:
 
     def _lottery(self) -> tuple[list[str], list[float]]:
         tokens = self._tokens
-        names, chances, rounding = [], [], 1e-6
+        names: list[str] = []
+        chances, rounding = [], 1e-6
         tokens.take()
         while not (names and tokens.skip("}")):
             names.append(tokens.string("a chance action's name"))

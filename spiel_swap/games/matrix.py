@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spiel_swap import _checks
 from spiel_swap._arrays import Floats, batches
@@ -66,7 +67,7 @@ class MatrixGame(RewardGame):
         return thread_map(lambda player: self.rewards(player, plans), players, work)
 
 
-def unfold(table: Floats, player: int) -> Floats:
+def unfold(table: NDArray, player: int) -> NDArray:
     """A table over profiles as a matrix: ``[player's actions, the others' profiles]``."""
     shape = table.shape
     cube = table.reshape(math.prod(shape[:player]), shape[player], -1)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spiel_swap import _text
 from spiel_swap._arrays import BATCH_FLOATS, Floats, Ints
@@ -20,7 +21,7 @@ def is_pure(plans: Floats) -> bool:
     return bool(((plans == 0) | (plans == 1)).all())
 
 
-def distinct(plans: Floats) -> tuple[Floats, Ints]:
+def distinct(plans: NDArray) -> tuple[NDArray, Ints]:
     """The distinct lanes in order of appearance, and the place of each lane among them."""
     places: dict[bytes, int] = {}
     rows = np.ascontiguousarray(plans.T)
@@ -34,7 +35,7 @@ def expand(treeplex: Treeplex, plans: Floats) -> tuple[Floats, Floats] | None:
     Returns their plans, ``[sequences, strategies]``, and the probability that each lane draws
     each of them, ``[strategies, lanes]``.
     """
-    allowed = plans.any(axis=1)
+    allowed = plans.max(axis=1) > 0
     if not treeplex.count_pure_plans(allowed) * max(plans.shape) <= 2 * BATCH_FLOATS:
         return None
     pure, behaviour = treeplex.pure_plans(allowed), treeplex.behaviour(plans)

@@ -138,7 +138,7 @@ class Treeplex:
         return values
 
     def pruned(self, needed: NDArray[np.bool_]) -> tuple["Treeplex", Ints]:
-        """This treeplex without the subtrees that hold no ``needed`` sequence; and what it keeps."""
+        """This treeplex without the subtrees that hold nothing ``needed``; and what it keeps."""
         below = self.best_values(needed[:, None].astype(np.float64))
         infosets = self.infoset_sums(below)[:, 0] > 0
         kept = np.flatnonzero(np.append(True, infosets[self.infoset_of]))
@@ -154,7 +154,7 @@ class Treeplex:
         return _sample(self.parent_sequence, self.first_sequence, packed(behaviour), draws)
 
     def sample_parts(self, parts: Sequence[Floats], count: int, rng: np.random.Generator) -> Floats:
-        """Draws ``count`` pure strategies, each from one of the plans ``parts`` picked at random."""
+        """Draws ``count`` pure strategies, each from a plan picked at random in ``parts``."""
         behaviours = self.behaviour(np.hstack(parts))
         return self.sample(behaviours[:, rng.integers(len(parts), size=count)], rng)
 
@@ -233,7 +233,7 @@ def _sample(parent: Indices, first: Indices, behaviour: Floats, draws: Floats) -
             if reached[parent[infoset], lane]:
                 for sequence in range(start, stop):
                     if behaviour[sequence, lane] > 0 and draw >= 0:
-                        choice = sequence
+                        choice = np.int64(sequence)
                         draw -= behaviour[sequence, lane]
                 reached[choice, lane] = True
             pure[choice, lane] = 1.0

@@ -1,6 +1,7 @@
 """Walks an OpenSpiel game tree once, into sequence form."""
 
 import bisect
+import functools
 import hashlib
 import itertools
 import math
@@ -17,10 +18,11 @@ from spiel_swap.games.extensive import ExtensiveGame
 
 MAX_NODES = 5_000_000
 _TEXT_BYTES_A_NODE = 200  # Long information state strings can fill memory before nodes do.
+_PACE_SECONDS = 2.0  # After this long, the pace of a walk predicts its end,
+_PACE_MARGIN = 1.5  # to within this factor.
 
-TERMINAL = int(pyspiel.PlayerId.TERMINAL)
-CHANCE = int(pyspiel.PlayerId.CHANCE)
-SIMULTANEOUS = int(pyspiel.PlayerId.SIMULTANEOUS)
+_TERMINAL = int(pyspiel.PlayerId.TERMINAL)
+_CHANCE = int(pyspiel.PlayerId.CHANCE)
 
 _RECALL_REMEDIES = {
     "goofspiel": "Load it with imp_info=True.",
@@ -37,6 +39,7 @@ def walk(
     deadline: float = math.inf,
     draws: Sequence[bytes] | None = None,
     on_infoset: Callable[[Any, int], None] | None = None,
+    expected_nodes: float = 0,
 ) -> ExtensiveGame:
     """The sequence form of a ``pyspiel.Game``.
 
@@ -47,10 +50,12 @@ def walk(
         draws: If given, the walk averages one chance-free draw of the game for each of these
             keys. A draw's outcome at a chance node is a hash of its key and the chance history.
         on_infoset: Called with a state and a player at each new information set.
+        expected_nodes: Lets a walk that is far too slow for its deadline stop early.
     """
     players = range(game.num_players())
     remedy = _RECALL_REMEDIES.get(game.get_type().short_name, "")
     builder = TreeBuilder(len(players), origin_of(game), remedy)
+    check = functools.partial(_check_limits, game, max_nodes, expected_nodes, now(), deadline)
     text_bytes = 0
 
     def enter(state: Any, player: int, parent: int, actions: list[int]) -> int:
@@ -74,10 +79,10 @@ def walk(
     while stack:
         nodes += 1
         if not nodes & 255 or nodes > max_nodes:
-            _check_limits(game, max(nodes, text_bytes // _TEXT_BYTES_A_NODE), max_nodes, deadline)
+            check(max(nodes, text_bytes // _TEXT_BYTES_A_NODE))
         state, sequences, chance, draw = stack.pop()
         player = state.current_player()
-        if player == TERMINAL:
+        if player == _TERMINAL:
             terminal(sequences, chance, state.returns())
         elif player >= 0:
             actions = state.legal_actions() or dead_end(game, state)
@@ -90,7 +95,7 @@ def walk(
                 else:  # The last child to be made takes over the state, which saves a copy.
                     state.apply_action(actions[0])
                     push((state, after, chance, draw))
-        elif player == CHANCE:
+        elif player == _CHANCE:
             outcomes = state.chance_outcomes() or dead_end(game, state)
             if draw is not None:
                 action, draw = _drawn_outcome(outcomes, draw)
@@ -106,7 +111,7 @@ def walk(
                 )
                 # A player without a move passes action 0, as in OpenSpiel's turn-based games.
                 options.append(list(enumerate(actions or [0], first))[::-1])
-            _check_limits(game, nodes + math.prod(map(len, options)), max_nodes, deadline)
+            check(nodes + math.prod(map(len, options)))
             for profile in itertools.product(*options):
                 child = state.clone()
                 child.apply_actions([action for _, action in profile])
@@ -131,12 +136,18 @@ def too_large(game: Any, size: str, max_nodes: int) -> TooLargeError:
     )
 
 
-def _check_limits(game: Any, nodes: int, max_nodes: int, deadline: float) -> None:
+def _check_limits(
+    game: Any, max_nodes: int, expected_nodes: float, started: float, deadline: float, nodes: int
+) -> None:
     if nodes > max_nodes:
         raise too_large(game, f"the bulk of more than {max_nodes:,} nodes", max_nodes)
-    if now() > deadline:
+    elapsed, allowed = now() - started, deadline - started
+    needed = elapsed * expected_nodes / nodes
+    hopeless = elapsed > _PACE_SECONDS and needed > _PACE_MARGIN * allowed
+    if hopeless or elapsed > allowed:
+        pace = f", which would take about {needed:.0f} s" if hopeless else ""
         raise TooLargeError(
-            f"The time limit ran out while walking the tree of {origin_of(game).name!r}. "
+            f"The time limit is too short for walking the tree of {origin_of(game).name!r}{pace}. "
             "Raise time_limit (--time_limit), or choose a smaller game."
         )
 

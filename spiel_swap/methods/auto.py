@@ -16,7 +16,7 @@ from spiel_swap.methods.rounds import Size, play_round
 from spiel_swap.methods.search import Method, Search, Stage
 
 _BLOCK = 4
-_LP_AFTER_ROUNDS = 2
+_LP_AFTER_DAYS = 1000
 _LP_COEFFICIENTS = 300_000
 
 
@@ -24,7 +24,8 @@ _LP_COEFFICIENTS = 300_000
 class Auto(Method):
     """One level first. When that stalls, ever larger rounds of multi-scale regret matching.
 
-    With an objective it is the linear program or the dual instead.
+    A small game gets a linear program after the first round. With an objective it is the
+    linear program or the dual instead.
     """
 
     name = "auto"
@@ -35,10 +36,11 @@ class Auto(Method):
 
     def _steps(self, search: Search) -> Iterator[Stage]:
         level = None if search.sampled else OneLevel(search)
+        small = _is_small(search.game)
         for index in itertools.count():
             if level and (index == 0 or level.gap <= search.gap):  # It resumes while it leads.
-                yield from level.until_stalled()
-            if index == _LP_AFTER_ROUNDS and _is_small(search.game):
+                yield from level.until_stalled(_LP_AFTER_DAYS if small and not index else math.inf)
+            if small and index == 1:
                 yield from select(search, Objective("max_welfare"))
             blocks = [*[_BLOCK] * min(index + 1 if search.sampled else 2 + index // 2, 4), None]
             learners = [MultiScale(t, RegretMatching, blocks) for t in search.game.treeplexes]

@@ -45,11 +45,11 @@ class OneLevel:
         self._day = 0
         self.gap = math.inf
 
-    def until_stalled(self) -> Iterator[Stage]:
-        """Learns until the gap has not halved while the days quadrupled."""
+    def until_stalled(self, last_day: float = math.inf) -> Iterator[Stage]:
+        """Learns until the gap has not halved while the days quadrupled, or ``last_day``."""
         stage = Stage(CFR.name, self._device, lambda: self._plans)
         halved_gap, halved_day = self.gap, self._day
-        while self._day < max(4 * halved_day, _FIRST_STALL_DAY):
+        while self._day < min(max(4 * halved_day, _FIRST_STALL_DAY), last_day):
             for _ in range(next(self._checks) - self._day):
                 self._play_day()
                 yield stage

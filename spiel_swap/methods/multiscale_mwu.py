@@ -89,7 +89,8 @@ class MultiScaleMWU(Method):
         if depth is None or block is None:
             proved = algorithms.paper_parameters(search.game, search.epsilon)
             depth, block = depth or proved.depth, block or proved.block
-        needs = f"The paper's algorithm with {_text.count(depth)} threads and blocks of {_text.count(block)} needs"
+        shape = f"{_text.count(depth)} threads and blocks of {_text.count(block)}"
+        needs = f"The paper's algorithm with {shape} needs"
         remedy = f"{_PRACTICAL}, or choose a smaller depth and block."
         digits = depth * math.log10(block)
         if digits > 300 or block**depth > self.max_days:

@@ -42,7 +42,8 @@ def joint_action_solver(
     """A ``joint_action_solver`` for ``MultiagentQLearner``; see ``jpsro_meta_solver``.
 
     Example:
-        >>> mixtures, values = joint_action_solver("max_welfare")([[[0, 7], [2, 6]], [[0, 2], [7, 6]]])
+        >>> chicken = [[[0, 7], [2, 6]], [[0, 2], [7, 6]]]
+        >>> mixtures, values = joint_action_solver("max_welfare")(chicken)
         >>> values.round(2).tolist()
         [5.25, 5.25]
     """

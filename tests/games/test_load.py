@@ -38,8 +38,9 @@ def test_published_sizes(name, infosets, sequences):
 )
 def test_uniform_values_are_openspiels(name):
     game = pyspiel.load_game(name)
-    uniform = policy.UniformRandomPolicy(game)
-    expected = expected_game_score.policy_value(game.new_initial_state(), uniform)
+    turn_based = pyspiel.load_game_as_turn_based(name)
+    uniform = [policy.UniformRandomPolicy(turn_based)] * game.num_players()
+    expected = expected_game_score.policy_value(turn_based.new_initial_state(), uniform)
     assert ss.evaluate(brute.uniform_device(ss.load_game(game))).values == pytest.approx(expected)
 
 
@@ -86,6 +87,8 @@ def test_a_game_keeps_its_own_copy_of_the_payoffs():
         ("leduc_poker(action_mapping=True)", "imperfect recall"),
         ("liars_dice_ir", "imperfect recall"),
         ("chess", "too large.*5,000,000.*max_nodes"),
+        ("python_iterated_prisoners_dilemma", "too large.*random playouts"),
+        ("crazy_eights", "no information states"),
         ("negotiation", "sampled chance"),
         ("mfg_crowd_modelling", "mean-field"),
         ("pig", "no information states"),
@@ -110,5 +113,5 @@ def test_bad_files(here):
 def test_limits_cover_the_walk():
     with pytest.raises(ss.TooLargeError, match="limit is 1,000"):
         ss.load_game("leduc_poker", max_nodes=1000)
-    with pytest.raises(ss.TooLargeError, match="while walking"):
+    with pytest.raises(ss.TooLargeError, match="too short for walking"):
         ss.solve("leduc_poker(players=3)", time_limit=0)

@@ -1,0 +1,79 @@
+"""A real Dask cluster on loopback."""
+
+import os
+import pathlib
+import threading
+import time
+
+import distributed
+import numpy as np
+import pytest
+
+import spiel_swap as ss
+
+
+@pytest.fixture
+def cluster():
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as started:
+        yield started
+
+
+def simulator(log):
+    """Notes each process that it runs in. The first to see the file 'die' is lost."""
+    table = np.random.default_rng(0).random((2, 12, 12))
+
+    def payoff(player, profiles):
+        (log / str(os.getpid())).touch()
+        try:
+            (log / "die").unlink()
+        except FileNotFoundError:
+            return table[player][tuple(profiles.T)]
+        os._exit(1)
+
+    return ss.OracleGame([12, 12], payoff, (0, 1))
+
+
+def test_an_oracle_gives_one_result_on_any_workers_even_if_one_is_lost(cluster, tmp_path):
+    def solve(**where):
+        method = "multiscale_mwu(paper=True,depth=2,block=4,samples=4)"
+        result = ss.solve(simulator(tmp_path), 1, method, **where)
+        return result.gap, result.queries, result.values.tolist()
+
+    shared = solve(n_jobs=2)
+    (tmp_path / "die").touch()
+    assert solve(scheduler=cluster.scheduler_address) == shared
+    processes = {path.name for path in tmp_path.iterdir()}
+    assert len(processes) >= 3
+    assert not {"die", str(os.getpid())} & processes
+    assert solve() == shared
+
+
+def test_a_sweep_survives_the_loss_of_a_worker(cluster, run):
+    pathlib.Path("g.nfg").write_text('NFG 1 R "" { "a" } { 2 } 1 2')  # Not in the workers' folder.
+    line = "sweep --games=g.nfg,leduc_poker --seeds=0,1,2,3 --epsilons=1e-5 --json"
+    killed = []
+
+    def kill_a_busy_worker():
+        while not killed:
+            for worker in list(cluster.workers.values()):
+                state = cluster.scheduler.workers.get(worker.worker_address)
+                if state and state.processing and not killed:
+                    killed.append(worker.pid)
+                    os.kill(worker.pid, 9)
+            time.sleep(0.01)
+
+    threading.Thread(target=kill_a_busy_worker, daemon=True).start()
+    shared = run(f"{line} --output=a.jsonl --scheduler={cluster.scheduler_address}")
+    alone = run(f"{line} --output=b.jsonl")
+    assert killed
+    assert shared.code == 0
+    assert [job["gap"] for job in shared.json["jobs"]] == [job["gap"] for job in alone.json["jobs"]]
+
+
+def test_a_scheduler_that_has_stopped(cluster, run):
+    address = cluster.scheduler_address
+    cluster.close()
+    outcome = run(f"sweep --games=chicken --output=s.jsonl --scheduler={address}")
+    assert outcome.code == 2
+    assert "No Dask scheduler answers" in outcome.err

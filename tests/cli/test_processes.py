@@ -1,0 +1,150 @@
+"""Real processes, signals and failing disks."""
+
+import contextlib
+import json
+import os
+import pathlib
+import pty
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import termios
+import time
+
+import numpy as np
+import pytest
+
+import spiel_swap as ss
+
+COMMAND = [sys.executable, "-m", "spiel_swap"]
+ENDLESS = "solve --game=leduc_poker --method=multiscale_mwu --epsilon=0 --time_limit=300"
+
+
+@pytest.fixture
+def start(here):
+    started = []
+
+    def launch(line, **settings):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(subprocess.Popen([*COMMAND, *line.split()], **pipes | settings))
+        return started[-1]
+
+    yield launch
+    for process in started:
+        with process:
+            process.kill()
+
+
+def wait_for(process, condition):
+    while not condition():
+        assert process.poll() is None, process.communicate()
+        time.sleep(0.05)
+
+
+def has_progress():
+    return os.path.exists("r.npz") and ss.load_result("r.npz").gap < 1
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_reports_and_saves_the_best_device(start, number):
+    process = start(f"{ENDLESS} --output=r.npz --json")
+    wait_for(process, has_progress)
+    process.send_signal(number)
+    out, err = process.communicate(timeout=60)
+    saved = ss.load_result("r.npz")
+    assert (process.returncode, saved.ending) == (128 + number, "interrupted")
+    assert json.loads(out)["gap"] == saved.gap == ss.evaluate(saved).gap < 1
+    assert "Traceback" not in err
+
+
+def test_a_signal_ends_a_linear_program(start):
+    first, second = np.random.default_rng(0).normal(size=(2, 75, 75))
+    np.save("hard.npy", [first, second / 20 - first])
+    process = start("solve --game=hard.npy --method=lp --time_limit=300 --output=r.npz")
+    wait_for(process, lambda: os.path.exists("r.npz"))
+    process.terminate()
+    assert "interrupted" in process.communicate(timeout=60)[0]
+    assert process.returncode == 143
+
+
+def test_a_killed_run_leaves_a_valid_file(start):
+    process = start(f"{ENDLESS} --output=r.npz --json")
+    wait_for(process, has_progress)
+    process.kill()
+    process.wait()
+    saved = ss.load_result("r.npz")
+    assert (saved.ending, saved.gap) == ("running", ss.evaluate(saved).gap)
+
+
+def test_an_interrupted_sweep_keeps_its_finished_jobs(start):
+    process = start("sweep --games=chicken,leduc_poker --epsilons=0 --time_limit=300 --output=s")
+    wait_for(process, lambda: os.path.exists("s") and os.path.getsize("s"))
+    process.terminate()
+    assert "1 of 1" in process.communicate(timeout=60)[0]
+    assert (process.returncode, json.loads(pathlib.Path("s").read_text())["game"]) == (
+        143,
+        "chicken",
+    )
+
+
+def test_a_full_disk_leaves_the_earlier_file_whole(start):
+    ss.solve("kuhn_poker", output="r.npz")
+    earlier = pathlib.Path("r.npz").read_bytes()
+    process = start(
+        "solve --game=leduc_poker --output=r.npz",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
+    )
+    out, err = process.communicate()
+    assert process.returncode == 2
+    assert "swap gap" in out
+    assert "Cannot write r.npz" in err
+    assert (os.listdir(), pathlib.Path("r.npz").read_bytes()) == (["r.npz"], earlier)
+
+
+def test_a_terminal_shows_progress(start):
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    process = start("solve --game=leduc_poker --epsilon=0 --time_limit=2 --json", stderr=theirs)
+    os.close(theirs)
+    shown = b""
+    with contextlib.suppress(OSError):
+        while chunk := os.read(ours, 4096):
+            shown += chunk
+    os.close(ours)
+    assert b"%|" in shown
+    assert b"gap " in shown
+    assert json.loads(process.communicate()[0])["ending"] == "time_limit"
+
+
+def test_two_first_runs_at_once_and_then_the_cache(start, here):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(here / "cache")}
+    line = "solve --game=kuhn_poker --json"
+    both = [start(line, env=environment) for _ in range(2)]
+    outs, errs = zip(*(process.communicate() for process in both), strict=True)
+    assert all(json.loads(out)["converged"] for out in outs)
+    assert "compiling" in "".join(errs)
+    assert start(line, env=environment).communicate()[1] == ""
+
+
+@pytest.mark.parametrize("cache", ["nowhere", "full"])
+def test_it_runs_where_no_cache_can_be_written(start, here, cache):
+    """Files stand where the folders would go, which stops even root."""
+    package = pathlib.Path(ss.__file__).parent
+    shutil.copytree(package, "spiel_swap", ignore=shutil.ignore_patterns("__pycache__"))
+    settings = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))}
+    environment = {
+        "PATH": os.environ["PATH"],
+        "HOME": str(here / "home"),
+        "PYTHONDONTWRITEBYTECODE": "1",
+    }
+    if cache == "nowhere":
+        for marker in pathlib.Path("spiel_swap").rglob("__init__.py"):
+            marker.with_name("__pycache__").touch()
+        pathlib.Path("home").touch()
+        settings = {}
+    out, err = start("solve --game=kuhn_poker --json", env=environment, **settings).communicate()
+    assert "compiling" in err
+    assert json.loads(out)["converged"]
+    assert not list(here.rglob("*.nbc"))

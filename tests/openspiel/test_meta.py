@@ -1,0 +1,80 @@
+import numpy as np
+import pyspiel
+import pytest
+from open_spiel.python import policy, rl_environment
+from open_spiel.python.algorithms import jpsro, tabular_multiagent_qlearner
+from open_spiel.python.algorithms.psro_v2 import best_response_oracle, psro_v2
+
+import spiel_swap as ss
+from spiel_swap.openspiel import joint_action_solver, jpsro_meta_solver, psro_meta_strategy
+from tests import brute
+
+
+@pytest.mark.parametrize("objective", ["max_gini", "max_entropy", "max_welfare", None])
+def test_jpsro_reaches_gap_zero_on_kuhn(objective, monkeypatch):
+    monkeypatch.setitem(jpsro.FLAG_TO_FUNC, "ours", jpsro_meta_solver(objective))
+    game, states = pyspiel.load_game("kuhn_poker"), []
+    jpsro.run_loop(
+        game,
+        "kuhn_poker",
+        iterations=12,
+        target_equilibrium="ce",
+        train_meta_solver="ours",
+        eval_meta_solver="ours",
+        callback=lambda *state: states.append(state),
+    )
+    policies, joint, gaps = states[-1][2], states[-1][6][-1], states[-1][10][-1]
+    assert max(gaps) < 1e-6
+    listed = [(p, [policies[0][i], policies[1][j]]) for (i, j), p in np.ndenumerate(joint)]
+    evaluation = ss.evaluate(listed, game)
+    assert evaluation.gap < 1e-6
+    assert evaluation.values[0] == pytest.approx(-1 / 18)
+
+
+@pytest.mark.parametrize("ignore_repeats", [False, True])
+def test_max_gini_is_jpsros_own(ignore_repeats):
+    payoffs, repeats = np.random.default_rng(2).random((2, 4, 5)), [[1, 3, 1, 2], [2, 1, 1, 4, 1]]
+    expected, _ = jpsro._mgce(payoffs, repeats, ignore_repeats=ignore_repeats)
+    joint, _ = jpsro_meta_solver()(payoffs, repeats, ignore_repeats=ignore_repeats)
+    assert joint == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("marginals", [True, False])
+def test_psro(marginals):
+    game = pyspiel.load_game("kuhn_poker")
+    start = policy.TabularPolicy(game)
+    solver = psro_v2.PSROSolver(
+        game,
+        best_response_oracle.BestResponseOracle(game=game, policy=start),
+        sims_per_entry=50,
+        training_strategy_selector="probabilistic",
+        initial_policies=[start, start],
+        meta_strategy_method=psro_meta_strategy(),
+        sample_from_marginals=marginals,
+    )
+    for _ in range(4):
+        solver.iteration()
+    strategies, joint = psro_meta_strategy()(solver, return_joint=True)
+    joint = joint.reshape(5, 5)
+    assert brute.swap_gains(solver.get_meta_game(), joint).max() < 1e-7
+    np.testing.assert_allclose(solver.get_meta_strategies(), [joint.sum(axis=1), joint.sum(axis=0)])
+    np.testing.assert_allclose(psro_meta_strategy()(solver), strategies)
+
+
+def test_correlated_q_learns_the_best_equilibrium_of_chicken():
+    env = rl_environment.Environment(pyspiel.create_matrix_game([[0, 7], [2, 6]], [[0, 2], [7, 6]]))
+    solver = joint_action_solver("max_welfare")
+    agents = [
+        tabular_multiagent_qlearner.MultiagentQLearner(player, 2, [2, 2], solver, step_size=1.0)
+        for player in range(2)
+    ]
+    for actions in np.ndindex(2, 2):
+        step = env.reset()
+        for agent in agents:
+            agent.step(step, [None, None])
+        step = env.step(list(actions))
+        for agent in agents:
+            agent.step(step, actions)
+    for agent in agents:
+        chances = agent.step(env.reset(), [None, None], is_evaluation=True).probs
+        assert chances == pytest.approx([0.25, 0.75])
