@@ -23,11 +23,14 @@ from absl import app, flags
 from report import markdown, row
 
 import spiel_swap as ss
+from spiel_swap.methods.rounds import Size, play_round
+from spiel_swap.methods.search import Search
 
 ONLY = flags.DEFINE_list("only", None, "The groups of rows to measure. By default, all.")
 
 GOOFSPIEL = "goofspiel(num_cards=5,imp_info=True,returns_type=total_points,points_order=descending)"
-Rows = Iterator[tuple[str, str, str, bool | None]]  # Work, measurement, target, whether it is met.
+Row = tuple[str, str, str, bool | None]  # Work, measurement, target, and whether it is met.
+Rows = Iterator[Row]
 
 
 class Run(NamedTuple):
@@ -56,7 +59,7 @@ def apart(function: Callable[..., Any], *arguments: Any, **settings: Any) -> Any
 def warm_up() -> None:
     warnings.simplefilter("ignore")
     for method in "auto", "multiscale_mwu":
-        ss.solve("kuhn_poker", method=method)
+        ss.solve("kuhn_poker", method=method).device.sample()
     ss.solve("chicken", objective="max_gini")
 
 
@@ -89,6 +92,17 @@ def step(game: str, method: str, days: int) -> tuple[float, float, float]:
     for _ in range(days):
         solver.evaluate_and_update_policy()
     return (time.perf_counter() - started) / days * 1e6, arrays, peak_megabytes()
+
+
+def one_round(days: int) -> tuple[float, float]:
+    """Microseconds a day and peak megabytes, for one round on Leduc with its reweighting."""
+    search = Search(ss.load_game("leduc_poker"), epsilon=0, seed=0)
+    thread, blocks = ss.algorithms.RegretMatching, (4, 4, None)
+    learners = [ss.algorithms.MultiScale(tree, thread, blocks) for tree in search.game.treeplexes]
+    started = time.perf_counter()
+    for _ in play_round(search, "", learners, Size.of(search, 0)._replace(days=days)):
+        pass
+    return (time.perf_counter() - started) / days * 1e6, peak_megabytes()
 
 
 def mwu() -> Rows:
@@ -172,11 +186,20 @@ def scaling() -> Rows:
     )
     met = max(large[0] / small[0], large[1] / small[1]) <= (26 / 12) ** 3
     yield "110,592 and 1,124,864 terminals", text, "at most 10.2x", met
-    for method in "cfr", "multiscale_mwu":
-        short, long = (apart(step, "leduc_poker", method, days) for days in (30_000, 300_000))
-        text = f"{short[0]:.0f} and {long[0]:.0f} us a day; {short[2]:.0f} and {long[2]:.0f} MB"
-        met = max(long[0] / short[0], long[2] / short[2]) <= 1.25
-        yield f"Leduc, 30,000 and 300,000 days of `{method}`", text, "no growth (1.25x)", met
+    short, long = (apart(step, "leduc_poker", "cfr", days) for days in (30_000, 300_000))
+    yield against_days("`cfr`, 30,000 and 300,000 days", short[::2], long[::2])
+    short, long = (apart(one_round, days) for days in (10_000, 100_000))
+    yield against_days("a multi-scale round, 10,000 and 100,000 days", short, long)
+    runs = [
+        apart(solve, "leduc_poker", 0, method="multiscale_mwu", time_limit=t) for t in (30, 120)
+    ]
+    yield "Leduc, `multiscale_mwu` left to run", "; ".join(map(str, runs)), "", None
+
+
+def against_days(work: str, short: tuple[float, ...], long: tuple[float, ...]) -> Row:
+    text = f"{short[0]:.0f} and {long[0]:.0f} us a day; {short[1]:.0f} and {long[1]:.0f} MB"
+    met = max(long[0] / short[0], long[1] / short[1]) <= 1.25
+    return f"Leduc, {work}", text, "no growth (1.25x)", met
 
 
 def oracles() -> Rows:

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import importlib
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -68,6 +69,13 @@ def has_abandoned_call() -> bool:
     return any(call.is_alive() for call in calls)
 
 
+@functools.cache
+def _blas() -> Any:
+    """NumPy's and SciPy's BLAS. Finding them takes longer than solving a small game."""
+    importlib.import_module("scipy.linalg")
+    return threadpoolctl.ThreadpoolController().select(user_api="blas")
+
+
 class _BlasLimit:
     """Holds BLAS to one thread while any caller is inside.
 
@@ -84,7 +92,7 @@ class _BlasLimit:
     def __call__(self) -> Iterator[None]:
         with self._lock:
             if not self._callers:
-                self._limit = threadpoolctl.threadpool_limits(1, user_api="blas")
+                self._limit = _blas().limit(limits=1)
             self._callers += 1
         try:
             yield

@@ -6,9 +6,9 @@ each swap gains under it. No constraint matrix is built.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
-from itertools import islice
-from typing import Any
+from itertools import count, islice
 
 import numpy as np
 
@@ -20,8 +20,8 @@ from spiel_swap.games.matrix import MatrixGame, fold
 
 MAX_MULTIPLIERS = 1_000_000
 _PRECISION = 1e-8  # As a share of the payoff range.
-_RUN = 2000  # Iterations of L-BFGS-B between restarts.
-_MOST_RUNS = 50
+_PATIENCE = 2000  # Steps, after which a game too large for Newton settles for epsilon.
+_MOST_STEPS = 1_000_000
 
 
 def most_spread(
@@ -37,67 +37,49 @@ def most_spread(
         game: The game.
         entropy: Whether to maximise entropy, and not Gini impurity.
         epsilon: The swap gap to reach. The search goes further, since a loose gap blurs the choice.
-        should_stop: Asked after each iteration.
+        should_stop: Asked after each step.
         copies: How many identical profiles each one stands for, where actions repeat.
     """
     copies = np.ones(game.num_actions) if copies is None else copies / copies.mean()
     enough = max(epsilon / 2, 10 * game.resolution)
     tolerance = min(enough, max(_PRECISION * game.span, 10 * game.resolution))
     dual, newton = _Dual(game, entropy, copies), InteriorPoint(game, entropy, copies)
-    patience = newton.cost
-    for _ in islice(_descents(dual, tolerance, min(patience, _RUN), should_stop), _MOST_RUNS):
-        patience -= _RUN
-        if dual.error <= tolerance or should_stop():
-            return dual.joint, dual.error <= tolerance
-        if math.isinf(patience) and dual.error <= enough:
-            break
-        if patience <= 0:
-            joint = newton.run(tolerance, should_stop)
-            return (dual.joint, False) if joint is None else (joint, True)
-    return dual.joint, True
+    best, lowest = dual.joint, math.inf
+    for step in islice(_descent(dual), int(min(newton.cost, _MOST_STEPS))):
+        if dual.error < lowest:
+            best, lowest = dual.joint, dual.error
+        if lowest <= tolerance or (step > _PATIENCE and lowest <= enough and newton.out_of_reach):
+            return best, True
+        if should_stop():
+            return best, False
+    joint = best if newton.out_of_reach else newton.run(tolerance, should_stop)
+    return (best, False) if joint is None else (joint, True)
 
 
-def _descents(
-    dual: "_Dual", tolerance: float, iterations: float, should_stop: Callable[[], bool]
-) -> Iterator[None]:
-    """Runs L-BFGS-B again and again, and yields with ``dual`` at the point that it reached."""
-    from scipy.optimize import Bounds, minimize
+def _descent(dual: "_Dual") -> Iterator[int]:
+    """Projected gradient steps of Barzilai-Borwein length. Yields with ``dual`` at each point.
 
-    def watch(_: Any) -> None:
-        if dual.error <= tolerance or should_stop():
-            raise StopIteration
-
-    point = np.zeros(len(dual.scale))
-    _, gradient = dual.evaluate(point)
-    while True:
-        if dual.error > tolerance:
-            near = dual.error < 1e-5 * dual.game.span
-            point = minimize(
-                _relative_to(dual, point, gradient) if near else dual.evaluate,
-                point,
-                jac=True,
-                method="L-BFGS-B",
-                bounds=Bounds(0.0, np.inf),
-                callback=watch,
-                options={"maxiter": int(iterations), "maxcor": 8, "ftol": 0.0, "gtol": 0.0},
-            ).x
-            _, gradient = dual.evaluate(point)
-        yield
-
-
-def _relative_to(
-    dual: "_Dual", base: Floats, base_gradient: Floats
-) -> Callable[[Floats], tuple[float, Floats]]:
-    """The dual near ``base``, by the trapezoid rule on its gradient.
-
-    Near the optimum, differences of its true values drown in rounding and stop the line search.
+    The long estimate of the length is taken where the two agree, and else the least of the recent
+    short ones. A step may go uphill, but not above the recent peak.
     """
-
-    def evaluate(point: Floats) -> tuple[float, Floats]:
-        _, gradient = dual.evaluate(point)
-        return float((gradient + base_gradient) @ (point - base)) / 2, gradient
-
-    return evaluate
+    point, length = np.zeros(len(dual.scale)), 0.1
+    value, gradient = dual.evaluate(point)
+    values, shorts = deque([value], maxlen=50), deque[float](maxlen=5)
+    for step in count():
+        yield step
+        trial = np.maximum(point - length * gradient, 0.0)
+        value, slope = dual.evaluate(trial)
+        if not value <= max(values) + 1e-9 * dual.joint.size:
+            length /= 4
+            continue
+        move = trial - point
+        bend = (slope - gradient) * (move != 0)
+        if (curvature := move @ bend) > 0:
+            long, short = move @ move / curvature, curvature / (bend @ bend)
+            shorts.append(short)
+            length = min(shorts) if short < 0.7 * long else long
+        point, gradient = trial, slope
+        values.append(value)
 
 
 class _Dual:
@@ -111,7 +93,7 @@ class _Dual:
     def __init__(self, game: MatrixGame, entropy: bool, copies: Floats) -> None:
         from scipy.spatial.distance import cdist
 
-        self.game, self._shape, self._copies = game, game.num_actions, copies
+        self._game, self._shape, self._copies = game, game.num_actions, copies
         if sum(actions**2 for actions in self._shape) > MAX_MULTIPLIERS:
             raise TooLargeError(
                 "This objective needs a multiplier for each pair of a player's actions, and "
@@ -124,7 +106,7 @@ class _Dual:
         )
         self._cuts = np.cumsum([actions**2 for actions in self._shape])[:-1]
         self._respond = _entropy if entropy else _gini
-        self.joint, self.error = self._copies, math.inf
+        self.joint, self.error = copies / copies.size, math.inf
 
     def evaluate(self, point: Floats) -> tuple[float, Floats]:
         """The dual's value and gradient."""
@@ -135,7 +117,7 @@ class _Dual:
             worth += fold(swaps.sum(axis=1)[:, None] * table - swaps @ table, player, self._shape)
         value, masses = self._respond(worth, self._copies)
         self.joint = masses / masses.sum()
-        gains = constraints.swap_tables(self.game, self.joint)
+        gains = constraints.swap_tables(self._game, self.joint)
         flat_gains = np.concatenate([table.ravel() for table in gains])
         slack = -np.min(flat_gains * np.minimum(point, 1.0))
         self.error = max(slack, constraints.largest_gain(gains))
@@ -144,11 +126,11 @@ class _Dual:
 
 def _gini(worth: Floats, copies: Floats) -> tuple[float, Floats]:
     """Maximises ``sum(worth * x - x**2 / (2 copies))`` over ``x >= 0`` with mean 1."""
-    active, count = copies, -1
+    active, kept = copies, -1
     while True:  # Michelot's projection: drop what falls below the level, and level again.
         level = (np.vdot(active, worth) - worth.size) / active.sum()
         active = active * (worth > level)
-        if count == (count := int(np.count_nonzero(active))):
+        if kept == (kept := int(np.count_nonzero(active))):
             break
     masses = active * (worth - level)
     return float(np.vdot(masses, worth + level) / 2), masses

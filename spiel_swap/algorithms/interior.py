@@ -28,7 +28,8 @@ class InteriorPoint:
     """The method on one game. ``entropy`` and ``copies`` are as in ``dual.most_spread``.
 
     Attributes:
-        cost: In iterations of the dual, about a third of a run; infinite if it is out of reach.
+        out_of_reach: Whether the game is too large for it.
+        cost: In steps of the dual, about a quarter of a run; infinite if it is out of reach.
     """
 
     def __init__(self, game: MatrixGame, entropy: bool, copies: Floats) -> None:
@@ -37,8 +38,9 @@ class InteriorPoint:
         self._playable = playable_profiles(game) if listable else copies > 0
         size, actions = int(self._playable.sum()), sum(game.num_actions)
         order = min(size, sum(n * (n - 1) for n in game.num_actions))
-        fits = listable and order <= _LARGEST_SYSTEM
-        self.cost = 40 + (order**2 + size * actions**2 / 2) / 4000 if fits else math.inf
+        self.out_of_reach = not listable or order > _LARGEST_SYSTEM
+        work = 40 + (order**2 + size * actions**2 / 2) / 4000
+        self.cost = math.inf if self.out_of_reach else work
 
     def run(self, tolerance: float, should_stop: Callable[[], bool]) -> Floats | None:
         """The joint distribution, to a swap gap of ``tolerance``; None if it was stopped."""
