@@ -161,18 +161,20 @@ class _Run:
         for stage in stages:
             if search.done:
                 break
-            if now() > search.deadline:
-                search.offer(stage.label, stage.device())
+            if search.must_wind_up():
+                if not search.hurried:
+                    search.offer(stage.label, stage.device())
                 return "time_limit"
             self._tick()
-        return "finished"
+        return "time_limit" if search.hurried else "finished"
 
     def _tick(self) -> None:
         search, moment = self._search, now()
         if moment < self._next_tick or search.best is None:
             return
         self._next_tick = moment + _TICK_SECONDS
-        self._show(moment - search.started)
+        if self._bar is not None:
+            self._show(moment - search.started)
         if (
             self._output is not None
             and moment >= self._next_save
@@ -193,11 +195,13 @@ class _Run:
 
 
 def _bar(shown: bool) -> Any:
+    if not shown:  # Even a hidden bar makes a lock, which a killed worker would leak.
+        return contextlib.nullcontext()
     return tqdm(
         desc="loading the game",
         total=1.0,
         file=sys.stderr,
-        disable=None if shown else True,
+        disable=None,
         leave=False,
         bar_format="{percentage:3.0f}%|{bar}| {desc} [{elapsed}]",
     )

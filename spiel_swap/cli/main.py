@@ -70,7 +70,9 @@ def _dispatch(arguments: list[str], stdout: TextIO) -> Exit:
 def _parse(values: flags.FlagValues, name: str, arguments: list[str]) -> None:
     remedy = f"See spiel-swap {name} --help."
     try:
-        stray = values([name, *arguments])[1:]
+        # absl would take the byte-order mark of a flag file for part of its first line.
+        lines = (line.lstrip("\ufeff") for line in values.read_flags_from_files(arguments))
+        stray = values([name, *(line for line in lines if line and line[0] != "#")])[1:]
     except flags.Error as error:
         raise InputError(f"{str(error).rstrip('.')}. {remedy}") from None
     except UnicodeDecodeError:

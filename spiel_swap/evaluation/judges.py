@@ -68,6 +68,12 @@ class OracleJudge(Judge):
     def queries(self) -> int:
         return self.client.queries
 
+    @property
+    def queries_an_audit(self) -> int:
+        """What the audit of a device with one component asks for, at most."""
+        counts = self.game.num_actions
+        return self._BATCHES * min(self.samples * sum(counts), len(counts) * math.prod(counts))
+
     def audit(self, device: Device) -> Audit:
         self._audits += 1
         game = SampledOracle(self.client, self.samples, self._rng)

@@ -59,11 +59,11 @@ class Window:
 
     def __init__(self, search: Search, dynamics: Dynamics) -> None:
         self._search, self._dynamics = search, dynamics
-        self.restart()
+        self._sums = self._earlier = [1e-30 * plan for plan in dynamics.plans]
 
     def restart(self) -> None:
-        """Forgets the days so far."""
-        self._sums = [1e-30 * plan for plan in self._dynamics.plans]
+        """Starts a new stretch."""
+        self._earlier, self._sums = self._sums, [1e-30 * plan for plan in self._dynamics.plans]
 
     def play_day(self) -> None:
         """Adds today to the average, and lets the players learn from it."""
@@ -79,6 +79,11 @@ class Window:
     def device(self) -> Device:
         """Their product."""
         return product_device(self._search.game, self.plans())
+
+    def interim_device(self) -> Device:
+        """The same with the stretch before, since this one may have only just begun."""
+        totals = map(np.add, self._earlier, self._sums)
+        return product_device(self._search.game, [total / total[0] for total in totals])
 
 
 def dynamics_for(
@@ -96,7 +101,7 @@ def play_round(
     """Offers the average of the later half of the days, and then reweighted days from that half."""
     dynamics = dynamics_for(search, learners, size, samples)
     window = Window(search, dynamics)
-    stage = Stage(label, window.device, lambda: dynamics.plans)
+    stage = Stage(label, window.interim_device, lambda: dynamics.plans)
     search.set_audit_samples(min(size.days * size.samples // 16, 2**16))
     later = size.days // 2
     kept_days = np.sort(later + search.rng.integers(size.days - later, size=size.atoms))

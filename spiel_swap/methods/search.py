@@ -58,6 +58,7 @@ class Search:
             runs to its end and its last device is the answer.
         target: The audited gap that counts as reaching epsilon.
         done: Whether the run should end because the target is reached.
+        hurried: Whether the time limit has cut an audit short.
         while_working: Called often during long steps.
     """
 
@@ -84,7 +85,7 @@ class Search:
         )
         self.resolution = game.resolution if isinstance(game, RewardGame) else 2e-12 * game.span
         self.target = max(epsilon * self.judge.headroom, self.resolution)
-        self.done = False
+        self.done = self.hurried = False
         self.while_working: Callable[[], None] = lambda: None
 
     @property
@@ -111,6 +112,7 @@ class Search:
 
     def offer(self, label: str, device: Device) -> float:
         """Audits a device, keeps it if it is the best, and returns its gap."""
+        self._hurry_if_late()
         audit = self.judge.audit(device)
         wins = audit.gap < self.gap or not self.anytime
         self.history.append(Record(self.day, now() - self.started, audit.gap if wins else self.gap))
@@ -124,6 +126,24 @@ class Search:
         self.set_audit_samples(2)
         plans = [treeplex.uniform_plan() for treeplex in self.game.treeplexes]
         self.offer("uniform", product_device(self.game, plans))
+
+    def must_wind_up(self) -> bool:
+        """Whether only a last audit still fits. It gets a quarter of the time at most."""
+        reserve = min(self._audit_seconds(), (self.deadline - self.started) / 4)
+        return self.hurried or now() + reserve > self.deadline
+
+    def _audit_seconds(self) -> float:
+        """A generous guess at an oracle's next audit. Other audits fit in the grace period."""
+        if not isinstance(self.judge, OracleJudge) or not self.best:
+            return 0.0
+        return 1.3 * (now() - self.started) / self.judge.queries * self.judge.queries_an_audit
+
+    def _hurry_if_late(self) -> None:
+        """Cuts an oracle's audit down to the time that is left."""
+        needed, left = self._audit_seconds(), self.deadline - now()
+        if isinstance(self.judge, OracleJudge) and needed > max(left, 0):
+            self.judge.samples = max(int(self.judge.samples * left / needed), 2)
+            self.hurried = True
 
     def check_time(self) -> None:
         """Raises ``OutOfTime`` past the grace period. A known game's first audit always ends."""

@@ -18,7 +18,7 @@ def test_solve_save_and_evaluate(run):
 
 
 def test_the_summary(run):
-    pathlib.Path("flags.txt").write_text("# Chicken\n--game=chicken\r\n--objective=1,1\n")
+    pathlib.Path("flags.txt").write_text("# Hi\n--game=chicken\r\n--objective=1,1\n", "utf-8-sig")
     outcome = run("solve --flagfile=flags.txt")
     for line in "swap gap    0 (exact)", "values      5.25, 5.25", "NashConv    0.375":
         assert line in outcome.out

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 
@@ -59,6 +61,22 @@ def test_twenty_players_reach_a_pure_equilibrium():
         deviations[:, player] = range(50)
         payoffs = game.payoff(player, deviations)
         assert payoffs[profile[player]] == pytest.approx(payoffs.max())
+
+
+def test_the_time_limit_leaves_room_to_judge_the_last_device(monkeypatch):
+    game, asked = ss.load_game("cournot(num_actions=20000)"), [0]
+
+    def payoff(player, profiles):
+        asked[0] += len(profiles)
+        return game.payoff(player, profiles)
+
+    # A clock that counts queries, on which the first round alone would take 40 seconds.
+    for module in "solve", "methods.search":
+        monkeypatch.setattr(sys.modules[f"spiel_swap.{module}"], "now", lambda: asked[0] / 1e6)
+    result = brute.solve_quietly(ss.OracleGame(game.num_actions, payoff, (0, 1)), 0, time_limit=20)
+    assert (result.method, result.ending) == ("multiscale_rm", "time_limit")
+    assert result.gap < 0.02
+    assert result.queries <= 20.5e6
 
 
 def test_every_query_is_counted():
