@@ -77,7 +77,7 @@ def compare_learners(claim: Claim, x: int, actions: int, days: int) -> None:
 
 def regret_against_days() -> Claim:
     claim = Claim("Swap regret, 3 actions", "days", "swap regret a day")
-    for days in sizes(4**3, 4**4, 4**5, 4**6, 4**7, 4**8, 4**9):
+    for days in sizes(4**3, 4**4, 4**5, 4**6, 4**7, 4**8):
         compare_learners(claim, days, 3, days)
     return claim
 
@@ -90,9 +90,9 @@ def regret_against_actions() -> Claim:
 
 
 def hard_sequence() -> Claim:
-    claim = Claim("Hard sequence, K = 4, Delta = 1/100", "actions", "swap regret a day")
+    claim = Claim("Hard sequence, K = 3, Delta = 1/100", "actions", "swap regret a day")
     for levels in sizes(1, 2, 3, 4):
-        sequences = [al.HardSequence(4, levels, 0.01, seed) for seed in sizes(*range(5))]
+        sequences = [al.HardSequence(3, levels, 0.01, seed) for seed in sizes(*range(5))]
         actions, days = sequences[0].num_actions, round(sequences[0].expected_days)
         for name, make in LEARNERS.items():
             regrets = [swap_regret(make(actions, days, s.reward_range), s) for s in sequences]
@@ -145,6 +145,9 @@ def draw(claims: list[Claim]) -> Figure:
         for name, curve in claim.curves.items():
             style = "k--" if name.startswith("(") else "o-"
             panel.loglog(list(curve), list(curve.values()), style, label=name.strip("()"), ms=4)
+        if "regret" in claim.y:
+            panel.set_yscale("linear")
+            panel.set_ylim(0, 1.5 * panel.get_ylim()[1])  # Leaves room for the legend.
         panel.set(title=claim.title, xlabel=claim.x, ylabel=claim.y)
         panel.legend(fontsize=8)
     return figure

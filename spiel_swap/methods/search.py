@@ -140,10 +140,11 @@ class Search:
 
     def _hurry_if_late(self) -> None:
         """Cuts an oracle's audit down to the time that is left."""
-        needed, left = self._audit_seconds(), self.deadline - now()
-        if isinstance(self.judge, OracleJudge) and needed > max(left, 0):
-            self.judge.samples = max(int(self.judge.samples * left / needed), 2)
-            self.hurried = True
+        judge = self.judge
+        while isinstance(judge, OracleJudge) and judge.samples > 2:
+            if now() + self._audit_seconds() <= self.deadline:
+                break
+            judge.samples, self.hurried = judge.samples * 3 // 4, True
 
     def check_time(self) -> None:
         """Raises ``OutOfTime`` past the grace period. A known game's first audit always ends."""
