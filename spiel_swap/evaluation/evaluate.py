@@ -1,5 +1,6 @@
 """Judges any candidate: ours, or another solver's."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import scipy.sparse
@@ -42,6 +43,8 @@ def _as_device(held: Any, candidate: Any, source: Any) -> Device:
     device = held if isinstance(held, Device) else candidate
     if isinstance(device, Device):
         return device if source is None else transfer(device, load_game(source))
+    if isinstance(candidate, Iterator):
+        candidate = list(candidate)
     entries = [(1.0, candidate)] if is_policy(candidate) else candidate
     listed = is_policy_list(entries)
     if source is None and listed:

@@ -49,7 +49,7 @@ def policy_device(entries: Sequence[Any], game: Game) -> Device:
                 f"Entry {len(profiles) - 1} of the list must be (probability, policy), or "
                 f"(probability, [one policy for each of {len(players)} players])."
             )
-    weights = _checks.distribution("The list's probabilities", [entry[0] for entry in entries])
+    weights = _checks.distribution("The list", [entry[0] for entry in entries])
     profiles = [profile for profile, weight in zip(profiles, weights, strict=True) if weight]
     reader = _Reader(game)
     atoms = [distinct(np.hstack([reader.plan(row[p], p) for row in profiles])) for p in players]

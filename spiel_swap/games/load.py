@@ -54,6 +54,11 @@ def load_within(
     if chance_samples is not None:
         chance_samples = _checks.whole("chance_samples", chance_samples)
     if isinstance(source, str) and not is_file(source) and _specs.name_of(source) not in CLASSICS:
+        if os.path.splitext(_specs.name_of(source))[1]:
+            raise InputError(
+                f"The name of a game's file must end in .efg, .nfg or .npy, and {source!r} does "
+                "not. Rename it; or if it is a saved result, open it with load_result (--result)."
+            )
         source = registry.load_by_name(_tidied(source), CLASSICS)
     if isinstance(source, pyspiel.Game):
         return from_openspiel(source, max_nodes, deadline, chance_samples, seed)

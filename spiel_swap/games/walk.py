@@ -111,11 +111,19 @@ def walk(
                 )
                 # A player without a move passes action 0, as in OpenSpiel's turn-based games.
                 options.append(list(enumerate(actions or [0], first))[::-1])
-            check(nodes + math.prod(map(len, options)))
+            if math.prod(map(len, options)) > max_nodes:
+                check(max_nodes + 1)
             for profile in itertools.product(*options):
-                child = state.clone()
+                child, after = state.clone(), [sequence for sequence, _ in profile]
                 child.apply_actions([action for _, action in profile])
-                push((child, [sequence for sequence, _ in profile], chance, draw))
+                if not child.is_terminal():
+                    push((child, after, chance, draw))
+                    continue
+                # A one-shot game's table would otherwise sit on the stack, uncounted.
+                terminal(after, chance, child.returns())
+                nodes += 1
+                if not nodes & 255:
+                    check(nodes)
     return builder.build()
 
 
