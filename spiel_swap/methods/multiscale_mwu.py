@@ -152,7 +152,7 @@ class MultiScaleMWU(Method):
                 learners = self._learners(search, step * _RACE_FACTOR**power)
                 dynamics = dynamics_for(search, learners, size, samples)
                 window = Window(search, dynamics)
-                stage = Stage(self.name, window.interim_device, window.plans)
+                stage = Stage(self.name, window.wide_device, window.plans)
                 for day in range(size.days // 4):
                     if day == size.days // 8:
                         window.restart()

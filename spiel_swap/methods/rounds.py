@@ -44,6 +44,7 @@ class Size(NamedTuple):
         """The size of round ``index``, from 0. Days grow without end, and memory does not."""
         game, growth = search.game, 2 ** min(index, 40)
         room = _ATOM_FLOATS // (sum(game.num_actions) + game.num_players)
+        room //= 2 if search.sampled else 1  # Their audits need as much again.
         # Draws from a list of actions repeat more often than draws from a tree, and cost less.
         atoms = min((128 if game.is_tree else 256) * growth, _MOST_ATOMS, room)
         opposing = min(
@@ -80,8 +81,8 @@ class Window:
         """Their product."""
         return product_device(self._search.game, self.plans())
 
-    def interim_device(self) -> Device:
-        """The same with the stretch before, since this one may have only just begun."""
+    def wide_device(self) -> Device:
+        """The same with the stretch before: for when this one is short, or rewards are noisy."""
         totals = map(np.add, self._earlier, self._sums)
         return product_device(self._search.game, [total / total[0] for total in totals])
 
@@ -101,7 +102,7 @@ def play_round(
     """Offers the average of the later half of the days, and then reweighted days from that half."""
     dynamics = dynamics_for(search, learners, size, samples)
     window = Window(search, dynamics)
-    stage = Stage(label, window.interim_device, lambda: dynamics.plans)
+    stage = Stage(label, window.wide_device, lambda: dynamics.plans)
     search.set_audit_samples(min(size.days * size.samples // 16, 2**16))
     later = size.days // 2
     kept_days = np.sort(later + search.rng.integers(size.days - later, size=size.atoms))
@@ -118,7 +119,7 @@ def play_round(
             count += 1
         window.play_day()
         yield stage
-    plain = search.offer(label, window.device())
+    plain = search.offer(label, window.wide_device() if search.sampled else window.device())
     yield stage
     if search.sampled:
         yield from settle(search, f"{label}+best_response", window.plans())
