@@ -1,7 +1,7 @@
 """Measures speed and memory against the targets, with the peers in the same run.
 
 Every measurement has a process of its own, with the kernels loaded before the clock starts. The
-tree walk is timed. The whole table takes about 20 minutes.
+tree walk is timed. The whole table takes about 15 minutes.
 
 python scripts/benchmark.py --only=leduc,gini
 """

@@ -19,10 +19,13 @@ def estimate_nodes(game: Any, limit: float, draws: int | None = None) -> float:
     With ``draws``, the walk is of that many chance-free draws.
     """
     rng = random.Random(0)
+    # Copying a state can crash a game (morpion_solitaire), so hopeless sizes are found without.
+    if (rough := _playout(game, rng, draws is None, looks=1)[0]) > limit * 1000:
+        return min(rough * (draws or 1), HUGE)
     sizes: list[float] = []
     moves = 0
     while True:
-        size, length = _playout(game, rng, count_chance=draws is None)
+        size, length = _playout(game, rng, draws is None, _CHILDREN)
         sizes.append(size * (draws or 1))
         moves += length
         if size >= HUGE:
@@ -33,16 +36,16 @@ def estimate_nodes(game: Any, limit: float, draws: int | None = None) -> float:
                 return mean
 
 
-def _playout(game: Any, rng: random.Random, count_chance: bool) -> tuple[float, int]:
+def _playout(game: Any, rng: random.Random, count_chance: bool, looks: int) -> tuple[float, int]:
     """The size that the tree would have if every path branched like a random one.
 
-    It looks at a few children and follows one that goes on. Following any child would seldom
+    It looks at ``looks`` children and follows one that goes on. Following any child would seldom
     reach the depths of a game that can end at every turn, where most of its nodes are.
     """
     state = game.new_initial_state()
     width, size, moves = 1.0, 1.0, 0
     while width and not state.is_terminal() and size < HUGE and moves <= _MOST_MOVES:
-        count, children = _some_children(game, state, rng, count_chance)
+        count, children = _some_children(game, state, rng, count_chance, looks)
         going_on = [child for child in children if not child.is_terminal()]
         size += width * count
         width *= count * len(going_on) / len(children)
@@ -52,22 +55,29 @@ def _playout(game: Any, rng: random.Random, count_chance: bool) -> tuple[float, 
 
 
 def _some_children(
-    game: Any, state: Any, rng: random.Random, count_chance: bool
+    game: Any, state: Any, rng: random.Random, count_chance: bool, looks: int
 ) -> tuple[int, list[Any]]:
-    """The number of children that a walk would visit, and a random few of them."""
-    if state.is_simultaneous_node():
+    """The number of children that a walk would visit, and a random few. ``state`` becomes one."""
+    moves: list[Any]
+    if simultaneous := state.is_simultaneous_node():
         options = [state.legal_actions(mover) or [0] for mover in range(game.num_players())]
-        children = [state.clone() for _ in range(_CHILDREN)]
-        for child in children:
-            child.apply_actions([rng.choice(actions) for actions in options])
-        return math.prod(map(len, options)), children
-    if state.is_chance_node():
+        count = math.prod(map(len, options))
+        moves = [[rng.choice(actions) for actions in options] for _ in range(looks)]
+    elif state.is_chance_node():
         actions, chances = zip(*(state.chance_outcomes() or dead_end(game, state)), strict=True)
-        if not count_chance:
-            return 1, [state.child(rng.choices(actions, chances)[0])]
+        count = len(actions) if count_chance else 1
+        moves = (
+            rng.sample(actions, min(count, looks))
+            if count_chance
+            else rng.choices(actions, chances)
+        )
     else:
-        actions = state.legal_actions() or dead_end(game, state)
-    return len(actions), list(map(state.child, rng.sample(actions, min(len(actions), _CHILDREN))))
+        count = len(actions := state.legal_actions() or dead_end(game, state))
+        moves = rng.sample(actions, min(count, looks))
+    children = [state, *(state.clone() for _ in moves[1:])]
+    for child, move in zip(children, moves, strict=True):
+        (child.apply_actions if simultaneous else child.apply_action)(move)
+    return count, children
 
 
 def first_decision(game: Any) -> Any:

@@ -89,6 +89,7 @@ def test_a_game_keeps_its_own_copy_of_the_payoffs():
         ("liars_dice_ir", "imperfect recall"),
         ("chess", "too large.*5,000,000.*max_nodes"),
         ("python_iterated_prisoners_dilemma", "too large.*random playouts"),
+        ("morpion_solitaire", "too large"),
         ("crazy_eights", "no information states"),
         ("negotiation", "sampled chance"),
         ("mfg_crowd_modelling", "mean-field"),
