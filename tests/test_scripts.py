@@ -11,7 +11,7 @@ SCRIPTS = pathlib.Path(__file__).parents[1] / "scripts"
     ("line", "words"),
     [
         ("poker.py --method=multiscale_mwu --leduc_epsilon=0.5", ["leduc_poker", "OpenSpiel's"]),
-        ("paper_vs_practical.py --games=kuhn_poker", ["| kuhn_poker | 0.542 | 0.35"]),
+        ("paper_vs_practical.py --games=kuhn_poker", ["| kuhn_poker | 0.542 | 0.349"]),
         ("all_games.py --games=kuhn_poker,chess --seconds=99", ["1 refused, 1 solved"]),
         ("reproduce_paper.py --quick", ["Blum-Mansour", "Hard sequence", "sparsified"]),
         ("benchmark.py --only=mwu", ["| Leduc to 0.05"]),

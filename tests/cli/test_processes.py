@@ -94,6 +94,7 @@ def test_a_full_disk_leaves_the_earlier_file_whole(start):
     earlier = pathlib.Path("r.npz").read_bytes()
     process = start(
         "solve --game=leduc_poker --output=r.npz",
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},  # Python would leave cut .pyc files.
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
     )
     out, err = process.communicate()
