@@ -1,5 +1,6 @@
 """The marginals of a device, as an OpenSpiel policy."""
 
+import functools
 from typing import Any
 
 from open_spiel.python import policy
@@ -8,6 +9,17 @@ from spiel_swap.device import Device, marginal_plans
 from spiel_swap.errors import InputError
 from spiel_swap.games.adapter import pyspiel_game
 from spiel_swap.openspiel.states import checked_device, key_at
+
+_TABULAR = {
+    "action_probability_array",
+    "legal_actions_mask",
+    "policy_for_key",
+    "state_index",
+    "state_lookup",
+    "states",
+    "states_per_player",
+    "to_dict",
+}
 
 
 class MarginalPolicy(policy.Policy):
@@ -37,3 +49,13 @@ class MarginalPolicy(policy.Policy):
         if key is None:
             return {action: 1 / len(actions) for action in actions} or {0: 1.0}
         return dict(self._tables[player][key])
+
+    def __getattr__(self, name: str) -> Any:
+        """Code written for CFR's ``TabularPolicy`` keeps working. That table is slow to build."""
+        if name not in _TABULAR:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return getattr(self._tabular, name)
+
+    @functools.cached_property
+    def _tabular(self) -> Any:
+        return self.to_tabular()

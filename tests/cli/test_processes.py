@@ -119,6 +119,15 @@ def test_a_terminal_shows_progress(start):
     assert json.loads(process.communicate()[0])["ending"] == "time_limit"
 
 
+def test_the_number_of_cores_does_not_change_the_result(start):
+    line = "solve --game=random_bayesian(types=50,actions=10) --epsilon=3e-3 --json"
+    names = "NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS"
+    runs = [start(line, env=os.environ | dict.fromkeys(names, count)) for count in ("1", "3")]
+    one, three = (json.loads(process.communicate()[0]) for process in runs)
+    assert one["method"] == "multiscale_rm+reweight"
+    assert one | {"seconds": 0} == three | {"seconds": 0}
+
+
 def test_two_first_runs_at_once_and_then_the_cache(start, here):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(here / "cache")}
     line = "solve --game=kuhn_poker --json"

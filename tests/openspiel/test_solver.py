@@ -25,7 +25,7 @@ def test_in_a_cfr_training_loop(method):
         assert nash_conv == pytest.approx(ss.evaluate(solver.device).nash_conv, abs=1e-12)
         assert exploitability.nash_conv(game, solver.current_policy()) < 3
     assert nash_conv < 0.05
-    native = policy.python_policy_to_pyspiel_policy(solver.average_policy().to_tabular())
+    native = policy.python_policy_to_pyspiel_policy(solver.average_policy())
     assert pyspiel.nash_conv(game, native) == pytest.approx(nash_conv, abs=1e-12)
 
 
