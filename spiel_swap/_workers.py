@@ -44,7 +44,7 @@ def workers(n_jobs: int = 1, scheduler: str | None = None) -> Iterator[Workers]:
         return
     distributed = _checks.extra("distributed", "dask")
     try:
-        client = distributed.Client(scheduler, timeout=5)
+        client = distributed.Client(scheduler, timeout=10)
     except (OSError, ValueError) as error:
         raise FileError(
             f"No Dask scheduler answers at {scheduler!r} ({error}). Start one with "

@@ -24,8 +24,8 @@ _LP_COEFFICIENTS = 300_000
 class Auto(Method):
     """One level first. When that stalls, ever larger rounds of multi-scale regret matching.
 
-    A small game gets a linear program after the first round. With an objective it is the
-    linear program or the dual instead.
+    A small game gets a linear program after the first round. With an objective, the linear
+    program or the dual is all that runs.
     """
 
     name = "auto"
