@@ -109,12 +109,10 @@ def queries() -> Claim:
     return claim
 
 
-def exchange(actions: int, rows: int | None = None) -> al.Exchange:
+def exchange(actions: int) -> al.Exchange:
     """The two-party protocol on the all-pay auction, with practical threads for Alice."""
     learner = LEARNERS["multi-scale RM+"](actions, 256, (0, 1))
-    return al.two_party(
-        f"all_pay_auction(num_actions={actions})", 256, 32, learner=learner, rows=rows
-    )
+    return al.two_party(f"all_pay_auction(num_actions={actions})", 256, 32, learner=learner)
 
 
 def bits() -> Claim:
@@ -131,11 +129,12 @@ def bits() -> Claim:
 def sparsification() -> Claim:
     claim = Claim("Sparsifying Alice's equilibrium", "rows drawn, of 1,024", "swap gap")
     device = exchange(1024).device
+    dense, before = device.joint(), ss.evaluate(device).gap
     for rows in sizes(4, 16, 64, 256, 1024, 4096):
-        sparse = (al.sparsify(device.joint(), rows, seed=seed) for seed in sizes(*range(10)))
+        sparse = (al.sparsify(dense, rows, seed=seed) for seed in sizes(*range(10)))
         gaps = [ss.evaluate(joint, device.game).gap for joint in sparse]
         claim.add("sparsified, mean of seeds", rows, float(np.mean(gaps)))
-        claim.add("(before)", rows, ss.evaluate(device).gap)
+        claim.add("(before)", rows, before)
     return claim
 
 

@@ -113,6 +113,12 @@ class Device:
         return to_openspiel(self, samples, seed)
 
 
+def held_device(holder: Any) -> Device | None:
+    """``holder`` if it is a device, or the device of a result or a solver."""
+    held = getattr(holder, "device", holder)
+    return held if isinstance(held, Device) else None
+
+
 def product_device(game: Game, plans: Sequence[Floats]) -> Device:
     """The device in which the players draw independently, each from one ``[sequences, 1]``."""
     return Device(game, [1.0], [np.ones((1, 1))] * len(plans), [plan.T.copy() for plan in plans])

@@ -48,7 +48,7 @@ class LinearProgram:
         def solve(worth: Floats, **program: Any) -> Floats | None:
             return interruptibly(lambda: _highs(game, worth, deadline, program), while_waiting)
 
-        if game.num_players == 2 and game.constant_sum:
+        if game.is_duel:
             # All its equilibria pay the same, so a Nash equilibrium is as good as any.
             strategies = _minimax(game, solve)
             return np.outer(*strategies) if strategies else None
@@ -85,7 +85,7 @@ def playable_profiles(game: MatrixGame) -> NDArray[np.bool_]:
     In a two-player constant-sum game, only best responses to a minimax strategy are ever
     recommended. Elsewhere, and where it would not pay for its two programs, nothing is ruled out.
     """
-    if game.num_players != 2 or not game.constant_sum or game.payoffs[0].size < _WORTH_PRUNING:
+    if not game.is_duel or game.payoffs[0].size < _WORTH_PRUNING:
         return np.ones(game.num_actions, dtype=bool)
     row, column = _minimax(game, lambda worth, **program: _highs(game, worth, math.inf, program))
     earnings = game.pure_rewards[0][1:] @ column, game.pure_rewards[1][1:] @ row

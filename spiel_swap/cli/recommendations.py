@@ -9,9 +9,8 @@ import numpy as np
 from spiel_swap._arrays import BATCH_FLOATS, Floats, Ints
 from spiel_swap.device import Device, atom_plans, joint_device, joint_table, mixed_plans
 from spiel_swap.evaluation.swaps import advice
+from spiel_swap.games.matrix import MAX_TABLE_PLAYERS
 from spiel_swap.games.treeplex import Treeplex
-
-_MOST_AXES = 31
 
 
 class Recommendation(NamedTuple):
@@ -39,7 +38,7 @@ def _draws(device: Device, count: int) -> Iterator[tuple[float, list[int], list[
     """Profiles of actions or of atoms, if their table is small; else whole components."""
     game = device.game
     shape = device.num_atoms if game.is_tree else game.num_actions
-    if math.prod(shape) > BATCH_FLOATS or len(shape) > _MOST_AXES:
+    if math.prod(shape) > BATCH_FLOATS or len(shape) > MAX_TABLE_PLAYERS:
         for one in _largest(device.weights, count):
             plans = [mixed_plans(device, p, s[[one]]) for p, s in enumerate(device.signals)]
             yield device.weights[one], [int(one)] * game.num_players, plans

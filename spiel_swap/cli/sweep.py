@@ -10,6 +10,7 @@ Examples:
 
 import itertools
 import math
+import operator
 import os
 import statistics
 from collections.abc import Callable
@@ -112,10 +113,9 @@ def _grouped(records: list[Record], key: str) -> dict[Any, list[Record]]:
 
 def _table(records: list[Record]) -> str:
     rows = [("game", "method", "epsilon", "converged", "worst gap", "median seconds")]
-    for game, of_game in _grouped(records, "game").items():
-        for method, of_method in _grouped(of_game, "method").items():
-            for epsilon, runs in _grouped(of_method, "epsilon").items():
-                rows.append((game, method, f"{epsilon:g}", *_summary(runs)))
+    cell = operator.itemgetter("game", "method", "epsilon")  # Jobs come with seeds varying fastest.
+    for (game, method, epsilon), runs in itertools.groupby(records, lambda run: cell(run["job"])):
+        rows.append((game, method, f"{epsilon:g}", *_summary(list(runs))))
     return _text.table(rows)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import scipy.sparse
 
 from spiel_swap import _checks
-from spiel_swap.device import Device, joint_device, sparse_joint_device
+from spiel_swap.device import Device, held_device, joint_device, sparse_joint_device
 from spiel_swap.errors import InputError
 from spiel_swap.evaluation.judges import judge_for
 from spiel_swap.evaluation.policies import is_policy, is_policy_list, policy_device
@@ -33,15 +33,14 @@ def evaluate(
         >>> print(evaluate([[0.25, 0.25], [0.25, 0.25]], "chicken").swaps[0])
         row, told dare, plays yield instead and gains 0.25
     """
-    device = _as_device(getattr(candidate, "device", None), candidate, game)
+    device = _as_device(candidate, game)
     samples = None if samples is None else _checks.whole("samples", samples)
     judge = judge_for(device.game, _checks.whole("seed", seed, 0), samples)
     return judge.report(device, judge.audit(device))
 
 
-def _as_device(held: Any, candidate: Any, source: Any) -> Device:
-    device = held if isinstance(held, Device) else candidate
-    if isinstance(device, Device):
+def _as_device(candidate: Any, source: Any) -> Device:
+    if device := held_device(candidate):
         return device if source is None else transfer(device, load_game(source))
     if isinstance(candidate, Iterator):
         candidate = list(candidate)

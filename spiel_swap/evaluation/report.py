@@ -53,7 +53,7 @@ class Evaluation:
 def report(game: Game, audit: Audit) -> Evaluation:
     """The evaluation that an audit amounts to."""
     nash_conv = float(audit.nash_gains.sum())
-    duel = isinstance(game, RewardGame) and game.constant_sum and game.num_players == 2
+    duel = isinstance(game, RewardGame) and game.is_duel
     return Evaluation(
         gap=audit.gap,
         gains=audit.gains,

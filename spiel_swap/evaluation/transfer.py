@@ -53,8 +53,10 @@ def _difference(one: Game, other: Game) -> str | None:
 
 
 def _by_key(plans: Floats, old: Treeplex, new: Treeplex) -> Floats:
-    first = dict(zip(old.keys, old.first_sequence[:-1].tolist(), strict=True))
-    source = np.array([first.get(key, 0) for key in new.keys], dtype=np.int64)[new.infoset_of]
+    first = [
+        old.first_sequence[old.index_of[key]] if key in old.index_of else 0 for key in new.keys
+    ]
+    source = np.array(first, dtype=np.int64)[new.infoset_of]
     known = 1 + np.flatnonzero(source)
     place = known - new.first_sequence[new.infoset_of[known - 1]]
     behaviour = np.repeat(new.uniform_behaviour(), len(plans), axis=1)

@@ -89,13 +89,13 @@ class RewardGame(Game, abc.ABC):
         work: About how many nanoseconds a reward vector takes. Schedules count this, not time,
             so that runs are reproducible.
         resolution: A gap below this is rounding error.
-        constant_sum: Whether the payoffs are known to have the same sum at every outcome.
+        is_duel: Whether there are two players, whose payoffs are known to have a constant sum.
     """
 
     offsets: Floats
     work: float
     resolution: float
-    constant_sum: bool = False
+    is_duel: bool = False
 
     @abc.abstractmethod
     def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
@@ -120,7 +120,9 @@ class RewardGame(Game, abc.ABC):
         # Medians, so that one enormous payoff does not pass for the scale of them all.
         spread = np.abs(some - self.offsets[:, None])
         self.resolution = 1e-14 * float(np.median(spread[spread > 0])) if spread.any() else 0.0
-        self.constant_sum = bool(np.ptp(payoffs.sum(axis=0)) <= 1e-12 * self.span)
+        self.is_duel = self.num_players == 2 and bool(
+            np.ptp(payoffs.sum(axis=0)) <= 1e-12 * self.span
+        )
 
 
 def payoff_ranges(payoffs: Floats) -> Floats:

@@ -9,11 +9,10 @@ import numpy as np
 from spiel_swap.errors import UnsupportedGameError
 from spiel_swap.games.base import Origin, RewardGame
 from spiel_swap.games.builder import TreeBuilder
-from spiel_swap.games.matrix import MatrixGame
+from spiel_swap.games.matrix import MAX_TABLE_PLAYERS, MatrixGame
 from spiel_swap.games.tokens import Tokens
 from spiel_swap.games.treeplex import Treeplex
 
-_MOST_TABLE_PLAYERS = 31  # One NumPy axis each.
 _MOST_ROUNDING = 0.025
 
 
@@ -39,8 +38,8 @@ def _read_payoffs(tokens: Tokens, origin: Origin) -> list[float]:
 
 def _read_table(tokens: Tokens, origin: Origin) -> MatrixGame:
     players = range(len(origin.player_names))
-    if len(players) > _MOST_TABLE_PLAYERS:
-        tokens.fail(f"a table may have at most {_MOST_TABLE_PLAYERS} players. Use an OracleGame.")
+    if len(players) > MAX_TABLE_PLAYERS:
+        tokens.fail(f"a table may have at most {MAX_TABLE_PLAYERS} players. Use an OracleGame.")
     tokens.word("{", "'{' before the strategies")
     names = [tokens.strings("a strategy's name") for _ in players] if tokens.next == "{" else None
     counts = (

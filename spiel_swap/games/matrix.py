@@ -15,6 +15,8 @@ from spiel_swap.errors import InputError
 from spiel_swap.games.base import Origin, RewardGame, payoff_ranges
 from spiel_swap.games.treeplex import Treeplex
 
+MAX_TABLE_PLAYERS = 31  # One NumPy axis each.
+
 
 class MatrixGame(RewardGame):
     """A normal-form game with any number of players.

@@ -9,7 +9,7 @@ from spiel_swap import _text
 from spiel_swap._arrays import BATCH_FLOATS, Floats, Ints
 from spiel_swap.errors import TooLargeError, UnsupportedGameError
 from spiel_swap.games.base import Game, RewardGame
-from spiel_swap.games.matrix import MatrixGame
+from spiel_swap.games.matrix import MAX_TABLE_PLAYERS, MatrixGame
 from spiel_swap.games.treeplex import Treeplex
 
 MAX_PROFILES = 100_000
@@ -47,7 +47,8 @@ def has_small_normal_form(game: Game) -> bool:
     """Whether ``normal_form`` would list the game."""
     counts = [treeplex.num_strategies for treeplex in game.treeplexes]
     listed = max(count * n for count, n in zip(counts, game.num_actions, strict=True))
-    small = math.prod(counts) <= MAX_PROFILES and listed <= 2 * BATCH_FLOATS and len(counts) < 32
+    small = math.prod(counts) <= MAX_PROFILES and listed <= 2 * BATCH_FLOATS
+    small = small and len(counts) <= MAX_TABLE_PLAYERS
     return isinstance(game, MatrixGame) or (isinstance(game, RewardGame) and small)
 
 

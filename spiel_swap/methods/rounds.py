@@ -99,7 +99,7 @@ def dynamics_for(
 def play_round(
     search: Search, label: str, learners: Sequence[Learner], size: Size, samples: int | None = None
 ) -> Iterator[Stage]:
-    """Offers the average of the later half of the days, and then reweighted days from that half."""
+    """Offers the average of the later days, and then tries each way of finishing from them."""
     dynamics = dynamics_for(search, learners, size, samples)
     window = Window(search, dynamics)
     stage = Stage(label, window.wide_device, lambda: dynamics.plans)

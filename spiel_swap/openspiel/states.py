@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spiel_swap.device import Device
+from spiel_swap.device import Device, held_device
 from spiel_swap.errors import InputError
 from spiel_swap.export import turn_based_key
 from spiel_swap.games.base import Game
@@ -30,7 +30,6 @@ def key_at(game: Game, state: Any, player: int) -> str | None:
 
 def checked_device(device: Any) -> Device:
     """``device``, or the device of a result or a solver."""
-    held = getattr(device, "device", device)
-    if not isinstance(held, Device):
+    if (held := held_device(device)) is None:
         raise InputError(f"Expected a Device, such as result.device, not {type(device).__name__}.")
     return held
