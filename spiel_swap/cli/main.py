@@ -70,15 +70,21 @@ def _dispatch(arguments: list[str], stdout: TextIO) -> Exit:
 def _parse(values: flags.FlagValues, name: str, arguments: list[str]) -> None:
     remedy = f"See spiel-swap {name} --help."
     try:
-        # absl would take the byte-order mark of a flag file for part of its first line.
-        lines = (line.lstrip("\ufeff") for line in values.read_flags_from_files(arguments))
-        stray = values([name, *(line for line in lines if line and line[0] != "#")])[1:]
+        stray = values([name, *_without_marks(values.read_flags_from_files(arguments))])[1:]
     except flags.Error as error:
         raise InputError(f"{str(error).rstrip('.')}. {remedy}") from None
     except UnicodeDecodeError:
         raise InputError("The flag file is not UTF-8 text. Save it as UTF-8.") from None
     if stray:
         raise InputError(f"Unexpected argument {stray[0]!r}. Write flags as --name=value. {remedy}")
+
+
+def _without_marks(arguments: list[str]) -> Iterator[str]:
+    """absl keeps a flag file's byte-order mark, and so a first line that is blank or a comment."""
+    for argument in arguments:
+        line = argument.removeprefix("\ufeff")
+        if line == argument or (line and not line.startswith("#")):
+            yield line
 
 
 def _overview() -> str:

@@ -24,6 +24,11 @@ def test_the_summary(run):
         assert line in outcome.out
 
 
+def test_a_value_may_start_like_a_comment(run):
+    assert run("solve --game=chicken --output #1.npz --json").json["converged"]
+    assert pathlib.Path("#1.npz").exists()
+
+
 def test_a_missed_epsilon(run):
     outcome = run("solve --game=leduc_poker --epsilon=0 --time_limit=0.2 --json")
     assert (outcome.code, outcome.json["converged"]) == (3, False)
