@@ -13,7 +13,7 @@ import time
 from absl import app, flags
 from report import markdown, row
 
-from spiel_swap.games.registry import registered_names
+from spiel_swap.games.openspiel.registry import registered_names
 
 GAMES = flags.DEFINE_list("games", None, "The games to try. By default, all.")
 EPSILON = flags.DEFINE_float("epsilon", 1e-3, "The gap to reach.")

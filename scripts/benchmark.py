@@ -23,8 +23,9 @@ from absl import app, flags
 from report import markdown, row
 
 import spiel_swap as ss
-from spiel_swap.methods.rounds import Size, play_round
-from spiel_swap.methods.search import Search
+from spiel_swap.methods.search import Agenda, Search
+from spiel_swap.methods.steps.rounds import Round
+from spiel_swap.methods.steps.sizes import Size
 
 ONLY = flags.DEFINE_list("only", None, "The groups of rows to measure. By default, all.")
 
@@ -100,7 +101,7 @@ def one_round(days: int) -> tuple[float, float]:
     thread, blocks = ss.algorithms.RegretMatching, (4, 4, None)
     learners = [ss.algorithms.MultiScale(tree, thread, blocks) for tree in search.game.treeplexes]
     started = time.perf_counter()
-    for _ in play_round(search, "", learners, Size.of(search, 0)._replace(days=days)):
+    for _ in Agenda(Round(search, "", learners, Size.of(search, 0)._replace(days=days)).play):
         pass
     return (time.perf_counter() - started) / days * 1e6, peak_megabytes()
 

@@ -4,7 +4,6 @@ import importlib
 from typing import Any
 
 from spiel_swap import algorithms, methods
-from spiel_swap.algorithms.polygon import payoff_polygon
 from spiel_swap.device import Device
 from spiel_swap.errors import (
     ConvergenceWarning,
@@ -20,9 +19,9 @@ from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.games import Game, Treeplex
 from spiel_swap.games.load import load_game
 from spiel_swap.games.oracle import OracleGame
-from spiel_swap.result import Interrupted, Result
-from spiel_swap.solve import solve
-from spiel_swap.storage import load_result
+from spiel_swap.methods.polygon import payoff_polygon
+from spiel_swap.result import Interrupted, Result, load_result
+from spiel_swap.solving import solve
 
 __version__ = "0.1.0"
 

@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import spiel_swap as ss
-from spiel_swap.games.gambit import read_gambit
+from spiel_swap.games.files.gambit import read_gambit
 
 seeds = st.integers(0, 2**32 - 1)
 

@@ -21,7 +21,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 def examples(page):
     """The README's set-up commands are left to .ci/run, since one of them runs these tests."""
     blocks = re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE)
-    return [block for block in blocks if not block[1].startswith("python3 -m venv")]
+    return [b for b in blocks if b[0] != "text" and not b[1].startswith("python3 -m venv")]
 
 
 def shell(script):

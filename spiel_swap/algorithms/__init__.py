@@ -1,16 +1,16 @@
 """The paper's constructions and their baselines, one a module, for use and measurement."""
 
-from spiel_swap.algorithms.blum_mansour import BlumMansour
 from spiel_swap.algorithms.dynamics import play
-from spiel_swap.algorithms.hard_sequence import HardSequence, TwoCoinGame
-from spiel_swap.algorithms.hart_mas_colell import HartMasColell
-from spiel_swap.algorithms.learner import Learner
-from spiel_swap.algorithms.multiscale import MultiScale, MultiScaleMWU
-from spiel_swap.algorithms.mwu import MWU
-from spiel_swap.algorithms.parameters import paper_parameters
-from spiel_swap.algorithms.regret_matching import RegretMatching
-from spiel_swap.algorithms.sparsify import sparsify
-from spiel_swap.algorithms.two_party import Alice, Bob, Exchange, two_party
+from spiel_swap.algorithms.learners.blum_mansour import BlumMansour
+from spiel_swap.algorithms.learners.hart_mas_colell import HartMasColell
+from spiel_swap.algorithms.learners.learner import Learner
+from spiel_swap.algorithms.learners.multiscale import MultiScale, MultiScaleMWU
+from spiel_swap.algorithms.learners.mwu import MWU
+from spiel_swap.algorithms.learners.regret_matching import RegretMatching
+from spiel_swap.algorithms.paper.hard_sequence import HardSequence, TwoCoinGame
+from spiel_swap.algorithms.paper.parameters import paper_parameters
+from spiel_swap.algorithms.paper.sparsify import sparsify
+from spiel_swap.algorithms.paper.two_party import Alice, Bob, Exchange, two_party
 
 __all__ = [
     "MWU",

@@ -1,25 +1,27 @@
 """Uncoupled dynamics: each player learns from its own rewards, and from nothing else."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import scipy.sparse
 
-from spiel_swap import _checks
-from spiel_swap._arrays import Floats
-from spiel_swap._threads import single_threaded_blas
-from spiel_swap.algorithms.learner import Learner
+from spiel_swap._runtime.threads import single_threaded_blas
+from spiel_swap._util import checks
+from spiel_swap._util.arrays import Floats
+from spiel_swap.algorithms.learners.learner import Learner
 from spiel_swap.device import Device
 from spiel_swap.errors import InputError
 from spiel_swap.games.base import Game, RewardGame
-from spiel_swap.games.load import load_game
-from spiel_swap.games.oracle import OracleClient, OracleGame
-from spiel_swap.games.sampled_oracle import SampledOracle
+from spiel_swap.games.load import GameSource, load_game
+from spiel_swap.games.oracle import OracleClient, OracleGame, SampledOracle
 
 
 def play(
-    game: Any, learners: Sequence[Learner], days: int, samples: int | None = None, seed: int = 0
+    game: GameSource,
+    learners: Sequence[Learner],
+    days: int,
+    samples: int | None = None,
+    seed: int = 0,
 ) -> Device:
     """Lets the learners play, and returns the paper's device: the days, equally likely.
 
@@ -38,8 +40,8 @@ def play(
         >>> play("chicken", [MultiScaleMWU(2, reward_range=(0, 7)) for _ in range(2)], days=64)
         Device('chicken', 64 components, (72, 72) atoms)
     """
-    loaded, rng = load_game(game), _checks.generator(seed)
-    samples = None if samples is None else _checks.whole("samples", samples)
+    loaded, rng = load_game(game), checks.generator(seed)
+    samples = None if samples is None else checks.whole("samples", samples)
     if isinstance(loaded, OracleGame) and samples:
         answers = SampledOracle(OracleClient(loaded), samples, rng, stratified=False)
         dynamics = Dynamics(answers, learners)
@@ -49,7 +51,7 @@ def play(
         raise InputError("The rewards of an oracle game must be sampled. Pass samples=.")
     diary = Diary(learners)
     with single_threaded_blas():
-        for _ in range(_checks.whole("days", days)):
+        for _ in range(checks.whole("days", days)):
             diary.record()
             dynamics.step()
     return diary.device(loaded)
@@ -107,6 +109,24 @@ class Dynamics:
             for mean, rewards in zip(means, self._game.all_rewards(drawn), strict=True):
                 mean += rewards.sum(axis=1, keepdims=True) / samples
         return means
+
+
+class Average:
+    """A weighted mean of each player's plans. Until a day is added, it is ``start``."""
+
+    _TRACE = 1e-30  # The weight of ``start``.
+
+    def __init__(self, start: Sequence[Floats]) -> None:
+        self.totals = [self._TRACE * plan for plan in start]
+
+    def add(self, plans: Sequence[Floats], weight: float = 1.0) -> None:
+        """Adds a day."""
+        for total, plan in zip(self.totals, plans, strict=True):
+            total += weight * plan
+
+    def plans(self) -> list[Floats]:
+        """The means. The empty sequence has gathered the total weight."""
+        return [total / total[0] for total in self.totals]
 
 
 class Diary:

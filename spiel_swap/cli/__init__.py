@@ -1,1 +1,1 @@
-"""The ``spiel-swap`` command, with one module a subcommand. Nothing here is public Python."""
+"""The ``spiel-swap`` command. Nothing here is public Python."""

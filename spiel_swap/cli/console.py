@@ -7,8 +7,8 @@ import json
 import sys
 from typing import Any, TextIO
 
-from spiel_swap import _files
-from spiel_swap._text import printable
+from spiel_swap._runtime import files
+from spiel_swap._util.display import printable
 
 
 class Exit(enum.IntEnum):
@@ -34,7 +34,7 @@ class Console:
 
     def print(self, text: str) -> None:
         """Prints ``text``. A reader that has left, such as ``head``, is no error."""
-        with _files.writing("standard output"), contextlib.suppress(BrokenPipeError):
+        with files.writing("standard output"), contextlib.suppress(BrokenPipeError):
             print(text, file=self.stream, flush=True)
 
 

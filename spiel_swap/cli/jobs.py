@@ -1,35 +1,39 @@
 """Runs the jobs of a sweep, so that no failure costs more than its own job."""
 
+import contextlib
 import functools
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from spiel_swap._workers import Workers
-from spiel_swap.cli.journal import Record
+from spiel_swap._runtime.workers import Workers
+from spiel_swap.cli.journal import Entry
 from spiel_swap.errors import ConvergenceWarning, SpielSwapError
-from spiel_swap.games.load import is_file, load_game
-from spiel_swap.solve import solve
+from spiel_swap.games.files.read import is_file
+from spiel_swap.games.load import load_game
+from spiel_swap.solving import solve
 
 
-def run_jobs(jobs: Sequence[Record], max_nodes: int, workers: Workers) -> Iterator[Record]:
+def run_jobs(jobs: Sequence[Entry], max_nodes: int, workers: Workers) -> Iterator[Entry]:
     """Yields a record for each job as it ends. A job is the arguments of one ``solve``."""
     pending, source = list(jobs), functools.cache(_portable)
-    # A process that dies takes down every job in flight. Those then run alone, to find the culprit.
-    suspects = 0
-    while pending:
-        batch = pending[:1] if suspects else pending.copy()
+
+    def run(batch: list[Entry]) -> Iterator[Entry]:
         calls = ((job, source(job["game"]), max_nodes) for job in batch)
-        try:
-            for record in workers.starmap(_run, calls, ordered=False):
-                pending.remove(record["job"])
-                yield record
-        except Exception as error:
-            if suspects:
-                yield _failure(pending.pop(0), error)
-            suspects = 0 if suspects else 2 * workers.count
-        else:
-            suspects = max(suspects - 1, 0)
+        for record in workers.starmap(_run, calls, ordered=False):
+            pending.remove(record["job"])
+            yield record
+
+    while pending:
+        with contextlib.suppress(Exception):  # A process that dies takes down every job in flight.
+            yield from run(pending.copy())
+        # Each worker had at most two. They run again alone, so that only the culprit fails.
+        for job in pending[: 2 * workers.count]:
+            try:
+                yield from run([job])
+            except Exception as error:
+                pending.remove(job)
+                yield _failure(job, error)
 
 
 def _portable(game: str) -> Any:
@@ -40,7 +44,7 @@ def _portable(game: str) -> Any:
         return error
 
 
-def _run(job: Record, source: Any, max_nodes: int) -> Record:
+def _run(job: Entry, source: Any, max_nodes: int) -> Entry:
     if isinstance(source, Exception):
         return _failure(job, source)
     try:
@@ -58,6 +62,6 @@ def _warm_up() -> None:
     solve("signalling", epsilon=0.5)
 
 
-def _failure(job: Record, error: Exception) -> Record:
+def _failure(job: Entry, error: Exception) -> Entry:
     kind = "" if isinstance(error, SpielSwapError) else f"{type(error).__name__}: "
     return {"job": job, **job, "converged": False, "error": kind + " ".join(str(error).split())}

@@ -4,11 +4,11 @@ import json
 import os
 from typing import Any
 
-from spiel_swap import _files
+from spiel_swap._runtime import files
 from spiel_swap.errors import InputError
-from spiel_swap.games.tokens import decode
+from spiel_swap.games.files.encoding import decode
 
-Record = dict[str, Any]
+Entry = dict[str, Any]  # A job, or the line that records how it ended.
 
 _START = '{"job": {'
 
@@ -17,10 +17,10 @@ class Journal:
     """Reads the records that earlier runs left, and adds to them. The last for a job counts."""
 
     def __init__(self, path: str) -> None:
-        self._path = _files.as_path(path)
-        self._latest: dict[str, Record] = {}
-        _files.check_writable(path)
-        data = _files.read_bytes(path) if self._path.exists() else b""
+        self._path = files.as_path(path)
+        self._latest: dict[str, Entry] = {}
+        files.check_writable(path)
+        data = files.read_bytes(path) if self._path.exists() else b""
         *lines, last = decode(data).split("\n")
         # A run that was killed, or ran out of disk, may have left part of a line.
         if _parsed(last) or not _START.startswith(last[: len(_START)]):
@@ -34,27 +34,27 @@ class Journal:
                     "--output, or delete that line."
                 )
         if (tidy := "".join(f"{line}\n" for line in lines).encode()) != data:
-            with _files.replacing(path) as file:
+            with files.replacing(path) as file:
                 file.write(tidy)
 
-    def get(self, job: Record) -> Record | None:
+    def get(self, job: Entry) -> Entry | None:
         """The latest record of ``job``."""
         return self._latest.get(_key(job))
 
-    def add(self, record: Record) -> None:
+    def add(self, record: Entry) -> None:
         """Appends a record, whose first key is ``"job"``."""
-        with _files.writing(self._path), open(self._path, "a", encoding="utf-8") as file:
+        with files.writing(self._path), open(self._path, "a", encoding="utf-8") as file:
             file.write(json.dumps(record) + "\n")
             file.flush()
             os.fsync(file.fileno())
         self._latest[_key(record["job"])] = record
 
 
-def _key(job: Record) -> str:
+def _key(job: Entry) -> str:
     return json.dumps(job, sort_keys=True)
 
 
-def _parsed(line: str) -> Record | None:
+def _parsed(line: str) -> Entry | None:
     try:
         record = json.loads(line)
     except (ValueError, RecursionError):

@@ -13,12 +13,13 @@ from typing import Any, TextIO
 
 from absl import flags
 
-from spiel_swap import __version__, _checks, _text, _threads
-from spiel_swap.cli import evaluate, info, show, solve, sweep
+from spiel_swap import __version__
+from spiel_swap._runtime import threads
+from spiel_swap._util import checks, display
+from spiel_swap.cli.commands import evaluate, info, show, solve, sweep
 from spiel_swap.cli.console import Console, Exit, note
 from spiel_swap.errors import InputError, SpielSwapError
 
-# A subcommand has a docstring, which is its help, define(flags), and run(flags, console).
 _COMMANDS = {"solve": solve, "evaluate": evaluate, "show": show, "info": info, "sweep": sweep}
 _HELP = {"--help", "-h", "-help", "--helpfull", "--helpshort"}
 _WIND_UP_SECONDS = 2.0
@@ -39,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             note("interrupted.")
             code = Exit.INTERRUPTED
     status = 128 + signals.received if code == Exit.INTERRUPTED else int(code)
-    if _threads.has_abandoned_call():  # Shutting Python down under it would hang or crash.
+    if threads.has_abandoned_call():  # Shutting Python down under it would hang or crash.
         os._exit(status)
     return status
 
@@ -55,7 +56,7 @@ def _dispatch(arguments: list[str], stdout: TextIO) -> Exit:
         return Exit.OK if arguments else Exit.BAD_INPUT
     name, *rest = arguments
     if name not in _COMMANDS:
-        raise _checks.unknown("command", name, _COMMANDS)
+        raise checks.unknown("command", name, _COMMANDS)
     command, values = _COMMANDS[name], flags.FlagValues()
     values.set_gnu_getopt(True)
     command.define(values)
@@ -91,7 +92,7 @@ def _overview() -> str:
     rows = [("", name, (module.__doc__ or "").split("\n")[0]) for name, module in _COMMANDS.items()]
     return (
         "Certified correlated equilibria of matrix and extensive-form games.\n\n"
-        f"Usage: spiel-swap COMMAND [--flag=value ...]\n\n{_text.table(rows)}\n\n"
+        f"Usage: spiel-swap COMMAND [--flag=value ...]\n\n{display.table(rows)}\n\n"
         "spiel-swap COMMAND --help shows its flags, with examples.\n\n"
         "Exit codes: 0 done, 2 bad input, 3 epsilon missed, 4 a job of a sweep failed,\n"
         "130 Ctrl-C, 143 SIGTERM."

@@ -5,10 +5,10 @@ from typing import Any
 
 from absl import flags
 
-from spiel_swap._files import as_path
+from spiel_swap._runtime.files import as_path
 from spiel_swap.errors import InputError
-from spiel_swap.games.load import is_file
-from spiel_swap.games.walk import MAX_NODES
+from spiel_swap.games.base import MAX_NODES
+from spiel_swap.games.files.read import is_file
 from spiel_swap.methods.names import METHODS
 
 GAME = (

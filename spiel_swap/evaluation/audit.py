@@ -18,8 +18,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 import scipy.sparse
 
-from spiel_swap._arrays import BATCH_FLOATS, Floats, batches
-from spiel_swap.device import Device, atom_plans, marginal_plans, mixed_plans, one_hot
+from spiel_swap._runtime.clock import never_stop
+from spiel_swap._util.arrays import BATCH_FLOATS, Floats, batches, one_hot
+from spiel_swap.device import Device, atom_plans, marginal_plans, mixed_plans
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.matrix import MatrixGame, unfold
 from spiel_swap.games.strategies import distinct, expand, is_pure
@@ -59,7 +60,7 @@ class Audit:
 
 
 def audit(
-    device: Device, game: RewardGame, between_batches: Callable[[], None] = lambda: None
+    device: Device, game: RewardGame, between_batches: Callable[[], None] = never_stop
 ) -> Audit:
     """Audits ``device`` on the rewards that ``game`` gives; ``between_batches`` may raise."""
     marginals = marginal_plans(device)

@@ -5,17 +5,17 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from spiel_swap._workers import Workers
+from spiel_swap._runtime.clock import never_stop
+from spiel_swap._runtime.workers import Workers
 from spiel_swap.device import Device
 from spiel_swap.errors import InputError
 from spiel_swap.evaluation.audit import Audit, audit
+from spiel_swap.evaluation.candidates.transfer import transfer
 from spiel_swap.evaluation.report import CONFIDENCE, Evaluation, report
-from spiel_swap.evaluation.transfer import transfer
-from spiel_swap.games.adapter import draw_keys, pyspiel_game
 from spiel_swap.games.base import Game, RewardGame
-from spiel_swap.games.oracle import OracleClient, OracleGame
-from spiel_swap.games.sampled_oracle import SampledOracle
-from spiel_swap.games.walk import walk
+from spiel_swap.games.openspiel.adapter import draw_keys, pyspiel_game
+from spiel_swap.games.openspiel.walk import walk
+from spiel_swap.games.oracle import OracleClient, OracleGame, SampledOracle
 
 
 class Judge:
@@ -60,7 +60,7 @@ class OracleJudge(Judge):
     _BATCHES = 8
 
     def __init__(self, client: OracleClient, rng: np.random.Generator, samples: int) -> None:
-        super().__init__(client.game, lambda: None)
+        super().__init__(client.game, never_stop)
         self.client, self.samples, self._rng = client, samples, rng
         self._audits = 0
 
@@ -112,7 +112,7 @@ def judge_for(
     seed: int,
     samples: int | None = None,
     workers: Workers | None = None,
-    between_batches: Callable[[], None] = lambda: None,
+    between_batches: Callable[[], None] = never_stop,
     deadline: float = math.inf,
 ) -> Judge:
     """The judge that ``game`` needs. ``samples`` is the size of a batch, where it samples."""

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiel_swap import _checks
-from spiel_swap._arrays import Floats, batches
-from spiel_swap._threads import single_threaded_blas, thread_map
+from spiel_swap._runtime.threads import single_threaded_blas, thread_map
+from spiel_swap._util import checks
+from spiel_swap._util.arrays import Floats, batches
 from spiel_swap.errors import InputError
 
 _TILE = 256
@@ -49,9 +49,9 @@ class RegretTracker:
     """
 
     def __init__(self, num_actions: int, seed: int = 0) -> None:
-        self.num_actions = _checks.whole("num_actions", num_actions)
+        self.num_actions = checks.whole("num_actions", num_actions)
         self.days = 0
-        self._rng = _checks.generator(seed)
+        self._rng = checks.generator(seed)
         self._strategies: list[Floats] = []
         self._rewards: list[Floats] = []
         self._folded: Floats | None = None  # Sum of strategy x reward, once that is the smaller.
@@ -61,8 +61,8 @@ class RegretTracker:
 
     def record(self, strategy: ArrayLike, reward: ArrayLike, action: int | None = None) -> None:
         """Adds a day: the mixed strategy, every action's reward, and any action that was drawn."""
-        chances = _checks.distribution("The strategy", strategy).copy()
-        rewards = _checks.real_array("The reward", reward).copy()
+        chances = checks.distribution("The strategy", strategy).copy()
+        rewards = checks.real_array("The reward", reward).copy()
         if {chances.shape, rewards.shape} != {(self.num_actions,)}:
             raise InputError(
                 f"The strategy and the reward must have the shape ({self.num_actions},), not "
@@ -70,7 +70,7 @@ class RegretTracker:
             )
         if action is None:
             action = int(self._rng.choice(self.num_actions, p=chances))
-        elif _checks.whole("action", action, 0) >= self.num_actions:
+        elif checks.whole("action", action, 0) >= self.num_actions:
             raise InputError(f"action must be below {self.num_actions}, not {action}.")
         self.days += 1
         self._total += rewards

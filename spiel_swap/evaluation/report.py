@@ -3,8 +3,8 @@
 import dataclasses
 from typing import Any
 
-from spiel_swap import _text
-from spiel_swap._arrays import Floats
+from spiel_swap._util import display
+from spiel_swap._util.arrays import Floats
 from spiel_swap.evaluation.audit import Audit, Kind
 from spiel_swap.evaluation.swaps import Swap, describe
 from spiel_swap.games.base import Game, RewardGame
@@ -47,13 +47,13 @@ class Evaluation:
         return {**fields, **lists, "swaps": list(fields["swaps"])}
 
     def __str__(self) -> str:
-        return "\n".join([_text.table(summary_rows(self)), *swap_lines(self)])
+        return "\n".join([display.table(summary_rows(self)), *swap_lines(self)])
 
 
 def report(game: Game, audit: Audit) -> Evaluation:
     """The evaluation that an audit amounts to."""
     nash_conv = float(audit.nash_gains.sum())
-    duel = isinstance(game, RewardGame) and game.is_duel
+    constant_sum = isinstance(game, RewardGame) and game.is_constant_sum
     return Evaluation(
         gap=audit.gap,
         gains=audit.gains,
@@ -62,7 +62,7 @@ def report(game: Game, audit: Audit) -> Evaluation:
         bound=float(audit.bounds.max()),
         cce_gap=float(audit.coarse_gains.max()),
         nash_conv=nash_conv,
-        exploitability=nash_conv / 2 if duel else None,
+        exploitability=nash_conv / 2 if constant_sum else None,
         values=audit.values,
         swaps=describe(game, audit.temptations),
     )

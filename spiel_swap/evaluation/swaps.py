@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from spiel_swap._text import printable
+from spiel_swap._util.display import printable
 from spiel_swap.evaluation.audit import MOST_SWAPS, Temptation
 from spiel_swap.games.base import Game
 from spiel_swap.games.treeplex import Treeplex

@@ -3,13 +3,17 @@
 import abc
 import dataclasses
 import functools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from spiel_swap._arrays import BATCH_FLOATS, Floats, batches
+from spiel_swap._util import checks
+from spiel_swap._util.arrays import BATCH_FLOATS, Floats, batches
 from spiel_swap.games.treeplex import Treeplex
+
+MAX_NODES = 5_000_000  # About half a minute of walking, and a gigabyte.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,6 +35,27 @@ class Origin:
     simultaneous: bool = False
     chance_samples: int | None = None
     seed: int = 0
+
+
+@dataclasses.dataclass(frozen=True)
+class Loading:
+    """How a game is to be loaded. ``load_game`` explains the settings that users choose.
+
+    Attributes:
+        deadline: The reading of ``now()`` at which loading gives up.
+    """
+
+    chance_samples: int | None = None
+    seed: int = 0
+    max_nodes: int = MAX_NODES
+    deadline: float = math.inf
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "seed", checks.whole("seed", self.seed, 0))
+        object.__setattr__(self, "max_nodes", checks.whole("max_nodes", self.max_nodes))
+        if self.chance_samples is not None:
+            count = checks.whole("chance_samples", self.chance_samples)
+            object.__setattr__(self, "chance_samples", count)
 
 
 class Game:
@@ -89,13 +114,13 @@ class RewardGame(Game, abc.ABC):
         work: About how many nanoseconds a reward vector takes. Schedules count this, not time,
             so that runs are reproducible.
         resolution: A gap below this is rounding error.
-        is_duel: Whether there are two players, whose payoffs are known to have a constant sum.
+        is_constant_sum: Whether there are two players, whose payoffs have a constant sum.
     """
 
     offsets: Floats
     work: float
     resolution: float
-    is_duel: bool = False
+    is_constant_sum: bool = False
 
     @abc.abstractmethod
     def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
@@ -120,7 +145,7 @@ class RewardGame(Game, abc.ABC):
         # Medians, so that one enormous payoff does not pass for the scale of them all.
         spread = np.abs(some - self.offsets[:, None])
         self.resolution = 1e-14 * float(np.median(spread[spread > 0])) if spread.any() else 0.0
-        self.is_duel = self.num_players == 2 and bool(
+        self.is_constant_sum = self.num_players == 2 and bool(
             np.ptp(payoffs.sum(axis=0)) <= 1e-12 * self.span
         )
 
@@ -128,3 +153,8 @@ class RewardGame(Game, abc.ABC):
 def payoff_ranges(payoffs: Floats) -> Floats:
     """Each player's lowest and highest payoff, from payoffs shaped ``[players, outcomes]``."""
     return np.stack([payoffs.min(axis=1), payoffs.max(axis=1)], axis=1)
+
+
+def reward_ranges(game: Game) -> list[tuple[float, float]]:
+    """Each player's payoff range, moved to start at 0, and 1 wide where payoffs are constant."""
+    return [(0.0, float(high - low) or 1.0) for low, high in game.payoff_ranges]

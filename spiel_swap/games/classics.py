@@ -5,16 +5,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from spiel_swap import _checks
-from spiel_swap._arrays import Floats, Ints
+from spiel_swap._util import checks
+from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.errors import InputError, TooLargeError
-from spiel_swap.games.base import Game, Origin
+from spiel_swap.games.base import MAX_NODES, Game, Origin
 from spiel_swap.games.builder import TreeBuilder
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.games.oracle import OracleGame
 from spiel_swap.games.treeplex import Treeplex
-from spiel_swap.games.walk import MAX_NODES
 
 
 def _bimatrix(name: str, row: list, column: list, actions: Sequence[str] | None) -> MatrixGame:
@@ -55,14 +54,14 @@ def random_bayesian(types: int = 12, actions: int = 6, players: int = 2, seed: i
 
     Payoffs are standard normal, with correlation ``-1 / players`` between any two players.
     """
-    each = _checks.whole("types", types) * _checks.whole("actions", actions)
-    if _checks.whole("players", players) > 20 or each**players > MAX_NODES:
+    each = checks.whole("types", types) * checks.whole("actions", actions)
+    if checks.whole("players", players) > 20 or each**players > MAX_NODES:
         raise TooLargeError(
             f"random_bayesian has (types * actions) ** players terminals, and the limit is "
             f"{MAX_NODES:,}, with 20 players. Choose smaller parameters."
         )
     covariance = np.eye(players) * (1 + 1 / players) - 1 / players
-    noise = _checks.generator(seed).standard_normal((players, each**players))
+    noise = checks.generator(seed).standard_normal((players, each**players))
     treeplex = Treeplex([0] * types, [actions] * types, [f"type {kind}" for kind in range(types)])
     return ExtensiveGame(
         [treeplex] * players,
@@ -73,12 +72,13 @@ def random_bayesian(types: int = 12, actions: int = 6, players: int = 2, seed: i
     )
 
 
-def _duel(name: str, num_actions: int, rule: Callable[[int, Floats, Floats], Floats]) -> Game:
+def _contest(name: str, num_actions: int, rule: Callable[[int, Floats, Floats], Floats]) -> Game:
     """Two players who each choose a level in ``{1/n, ..., 1}``."""
     payoff = functools.partial(_duel_payoff, rule, num_actions)
     return OracleGame([num_actions] * 2, payoff, (0.0, 1.0), f"{name}({num_actions=})")
 
 
+# Pickled results name this function and the rules below, so they keep their names.
 def _duel_payoff(rule: Callable, num_actions: int, player: int, profiles: Ints) -> Floats:
     own, other = ((profiles[:, side] + 1) / num_actions for side in (player, 1 - player))
     return np.asarray(rule(player, own, other))
@@ -103,22 +103,22 @@ def _all_pay(player: int, own: Floats, other: Floats) -> Floats:
 
 def cournot(num_actions: int = 100_000) -> Game:
     """Two firms choose quantities, and the price falls with their sum."""
-    return _duel("cournot", num_actions, _cournot)
+    return _contest("cournot", num_actions, _cournot)
 
 
 def bertrand(num_actions: int = 100_000) -> Game:
     """Two firms choose prices, and the lower takes the market."""
-    return _duel("bertrand", num_actions, _bertrand)
+    return _contest("bertrand", num_actions, _bertrand)
 
 
 def all_pay_auction(num_actions: int = 100_000) -> Game:
     """Both bidders pay their bids, and the higher wins a prize worth 1 or 0.7 to them."""
-    return _duel("all_pay_auction", num_actions, _all_pay)
+    return _contest("all_pay_auction", num_actions, _all_pay)
 
 
 def congestion(players: int = 20, num_actions: int = 50) -> Game:
     """Each player picks a resource; resource ``a``, worth ``(a + 1) / n``, is shared equally."""
-    if _checks.whole("players", players) > 10_000:
+    if checks.whole("players", players) > 10_000:
         raise InputError(f"congestion takes at most 10,000 players, not {players:,}.")
     payoff = functools.partial(_share, num_actions)
     name = f"congestion({players=},{num_actions=})"

@@ -3,13 +3,14 @@
 import functools
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from spiel_swap import _checks
-from spiel_swap._arrays import Floats, Indices, Ints, packed
-from spiel_swap._jit import inlined, kernel
-from spiel_swap._threads import PARALLEL_WORK, thread_map
+from spiel_swap._runtime.jit import inlined, kernel
+from spiel_swap._runtime.threads import PARALLEL_WORK, thread_map
+from spiel_swap._util import checks
+from spiel_swap._util.arrays import Floats, Indices, Ints, packed
 from spiel_swap.errors import InputError
 from spiel_swap.games.base import Origin, RewardGame, payoff_ranges
 from spiel_swap.games.treeplex import Treeplex
@@ -34,7 +35,7 @@ class ExtensiveGame(RewardGame):
         origin: Origin,
     ) -> None:
         sizes = [treeplex.num_sequences for treeplex in treeplexes]
-        payoffs = _checks.real_array(f"The table of payoffs of {origin.name!r}", payoffs)
+        payoffs = checks.real_array(f"The table of payoffs of {origin.name!r}", payoffs)
         shaped = sequences.shape == payoffs.shape == (len(sizes), len(chance)) and chance.any()
         if not shaped or sequences.min() < 0 or (sequences.max(axis=1) >= sizes).any():
             raise InputError(f"The terminals of {origin.name!r} do not fit its information sets.")
@@ -42,6 +43,11 @@ class ExtensiveGame(RewardGame):
         super().__init__(treeplexes, payoff_ranges(self.payoffs), origin)
         self._summarise(self.payoffs)
         self.work = len(self.chance) * self.num_players / 4
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Derives everything again, so that a pickle of any release gives today's object."""
+        names = "treeplexes", "sequences", "chance", "payoffs", "origin"
+        ExtensiveGame.__init__(self, *(state[name] for name in names))
 
     @property
     def is_tree(self) -> bool:

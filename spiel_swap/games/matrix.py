@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spiel_swap import _checks
-from spiel_swap._arrays import Floats, batches
-from spiel_swap._threads import thread_map
+from spiel_swap._runtime.threads import thread_map
+from spiel_swap._util import checks
+from spiel_swap._util.arrays import Floats, batches
 from spiel_swap.errors import InputError
 from spiel_swap.games.base import Origin, RewardGame, payoff_ranges
 from spiel_swap.games.treeplex import Treeplex
@@ -41,6 +41,10 @@ class MatrixGame(RewardGame):
             raise InputError(f"The payoffs are for {shape} actions, not {self.num_actions}.")
         self._summarise(flat)
         self.work = flat.shape[1] / 6
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Derives everything again, so that a pickle of any release gives today's object."""
+        MatrixGame.__init__(self, state["payoffs"], state["origin"], state["treeplexes"])
 
     @functools.cached_property
     def pure_rewards(self) -> list[Floats]:
@@ -98,7 +102,7 @@ def profile_probabilities(strategies: Sequence[Floats], lanes: slice) -> Floats:
 
 
 def _checked_payoffs(payoffs: Any) -> Floats:
-    table = _checks.real_array("The payoff array", payoffs).copy()
+    table = checks.real_array("The payoff array", payoffs).copy()
     if table.size == 0:
         raise InputError(
             f"The payoff array is empty, with shape {table.shape}: a player has no actions. "

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from spiel_swap import _text
-from spiel_swap._arrays import BATCH_FLOATS, Floats, Ints
+from spiel_swap._util import display
+from spiel_swap._util.arrays import BATCH_FLOATS, Floats, Ints
 from spiel_swap.errors import TooLargeError, UnsupportedGameError
 from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.games.matrix import MAX_TABLE_PLAYERS, MatrixGame
@@ -62,7 +62,7 @@ def normal_form(game: Game, purpose: str) -> tuple[MatrixGame, list[Floats] | No
             'Pass the table as an array, or use method="auto" with no objective.'
         )
     if not has_small_normal_form(game):
-        sizes = " by ".join(_text.count(treeplex.num_strategies) for treeplex in game.treeplexes)
+        sizes = " by ".join(display.count(treeplex.num_strategies) for treeplex in game.treeplexes)
         raise TooLargeError(
             f"{purpose} lists the reduced normal form, and that of {game.name!r} is too large: "
             f"{sizes} strategies, against a limit of {MAX_PROFILES:,} profiles. "

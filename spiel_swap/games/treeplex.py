@@ -8,9 +8,9 @@ from itertools import islice
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spiel_swap import _checks
-from spiel_swap._arrays import Floats, Indices, Ints, packed
-from spiel_swap._jit import inlined, kernel
+from spiel_swap._runtime.jit import inlined, kernel
+from spiel_swap._util import checks
+from spiel_swap._util.arrays import Floats, Indices, Ints, packed
 from spiel_swap.errors import InputError
 
 
@@ -71,7 +71,7 @@ class Treeplex:
         cls, num_actions: int, key: str = "0", action_names: Sequence[str] | None = None
     ) -> "Treeplex":
         """The treeplex of a matrix player: one information set, action ``a`` at sequence a + 1."""
-        return cls([0], [_checks.whole("num_actions", num_actions)], [key], None, action_names)
+        return cls([0], [checks.whole("num_actions", num_actions)], [key], None, action_names)
 
     def __repr__(self) -> str:
         return f"Treeplex({self.num_infosets} information sets, {self.num_sequences} sequences)"

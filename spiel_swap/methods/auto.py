@@ -1,23 +1,25 @@
 """The default method: a ladder from the cheapest rung to the most general."""
 
 import dataclasses
-import itertools
+import functools
 import math
 from collections.abc import Iterator
 
-from spiel_swap.algorithms.multiscale import MultiScale
-from spiel_swap.algorithms.regret_matching import RegretMatching
+from spiel_swap.algorithms.learners.multiscale import MultiScale
+from spiel_swap.algorithms.learners.regret_matching import RegretMatching
 from spiel_swap.games.base import Game
 from spiel_swap.games.strategies import has_small_normal_form
-from spiel_swap.methods.cfr import OneLevel
-from spiel_swap.methods.exact import select
-from spiel_swap.methods.objectives import Objective
-from spiel_swap.methods.rounds import Size, play_round
-from spiel_swap.methods.search import Method, Search, Stage
+from spiel_swap.methods.search import Agenda, Method, Search, Stage, Task, repeat
+from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.methods.steps.normal_form import select, selection
+from spiel_swap.methods.steps.one_level import OneLevel
+from spiel_swap.methods.steps.rounds import Round
+from spiel_swap.methods.steps.sizes import Size
 
-_BLOCK = 4
-_LP_AFTER_DAYS = 1000
-_LP_COEFFICIENTS = 300_000
+_BLOCK = 4  # Each thread is this much slower than the one before.
+_MOST_SLOW_THREADS = 4  # A fifth would move too seldom to learn in a round.
+_LP_AFTER_DAYS = 1000  # In a small game, these cost about as much as the linear program.
+_LP_COEFFICIENTS = 300_000  # Up to this size, it takes well under a second.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,23 +33,43 @@ class Auto(Method):
     name = "auto"
 
     def prepare(self, search: Search) -> Iterator[Stage]:
-        search.anytime = search.objective is None
-        return select(search, search.objective) if search.objective else self._steps(search)
+        return selection(search, search.objective) if search.objective else self._steps(search)
 
     def _steps(self, search: Search) -> Iterator[Stage]:
-        level = None if search.sampled else OneLevel(search)
-        small = _is_small(search.game)
-        for index in itertools.count():
-            if level and (index == 0 or level.gap <= search.gap):  # It resumes while it leads.
-                yield from level.until_stalled(_LP_AFTER_DAYS if small and not index else math.inf)
-            if small and index == 1:
-                yield from select(search, Objective("max_welfare"))
-            blocks = [*[_BLOCK] * min(index + 1 if search.sampled else 2 + index // 2, 4), None]
-            learners = [MultiScale(t, RegretMatching, blocks) for t in search.game.treeplexes]
-            yield from play_round(search, "multiscale_rm", learners, Size.of(search, index))
+        return Agenda(repeat(_Ladder(search).next_round))
+
+
+class _Ladder:
+    """The rungs of ``Auto``, round after round."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._level = OneLevel(search) if search.rewards.tactics.starts_with_cfr else None
+        self._is_small = _is_small(search.game)
+        self._rounds = 0
+
+    def next_round(self) -> list[Task]:
+        search, level, index = self._search, self._level, self._rounds
+        self._rounds += 1
+        tasks: list[Task] = []
+        if level and index == 0:
+            last_day = _LP_AFTER_DAYS if self._is_small else math.inf
+            tasks += level.until_stalled(last_day)
+        elif level and level.gap <= search.gap:  # It resumes while it leads.
+            tasks += level.until_stalled()
+        if self._is_small and index == 1:
+            tasks.append(functools.partial(select, search, Objective("max_welfare")))
+        return [*tasks, functools.partial(self._multiscale_round, index)]
+
+    def _multiscale_round(self, index: int) -> list[Task]:
+        search, tactics = self._search, self._search.rewards.tactics
+        slow = min(tactics.first_threads + index // tactics.rounds_a_thread, _MOST_SLOW_THREADS)
+        blocks = [*[_BLOCK] * slow, None]
+        learners = [MultiScale(tree, RegretMatching, blocks) for tree in search.game.treeplexes]
+        return [Round(search, "multiscale_rm", learners, Size.of(search, index)).play]
 
 
 def _is_small(game: Game) -> bool:
-    """Whether a linear program, which reaches the last digits, takes well under a second."""
+    """Whether a linear program, which reaches the last digits, is quick."""
     counts = [treeplex.num_strategies for treeplex in game.treeplexes]
     return has_small_normal_form(game) and math.prod(counts) * sum(counts) <= _LP_COEFFICIENTS

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from spiel_swap import algorithms
-from spiel_swap._arrays import Floats
+from spiel_swap._util.arrays import Floats
 from spiel_swap.algorithms.dynamics import Dynamics
 from spiel_swap.device import Device, joint_device
-from spiel_swap.games.matrix import profile_probabilities
+from spiel_swap.games.base import reward_ranges
+from spiel_swap.games.matrix import MatrixGame, profile_probabilities
 from spiel_swap.games.strategies import normal_form
-from spiel_swap.methods.search import Method, Search, Stage, checkpoints, reward_ranges
+from spiel_swap.methods.search import Agenda, Method, Search, Stage, Task, checkpoint_after, repeat
 
 
 class _Baseline(Method):
@@ -24,29 +25,49 @@ class _Baseline(Method):
 
     def _steps(self, search: Search) -> Iterator[Stage]:
         matrix, pure = normal_form(search.game, f"The method {self.name!r}")
-        dynamics = Dynamics(
-            matrix, list(map(self._learner, matrix.num_actions, reward_ranges(matrix)))
-        )
-        total = np.zeros(matrix.payoffs[0].size)
+        learners = list(map(self._learner, matrix.num_actions, reward_ranges(matrix)))
+        return Agenda(repeat(_JointPlay(search, self.name, matrix, pure, learners).to_checkpoint))
 
-        def device() -> Device:
-            joint = (total / total.sum()).reshape(matrix.num_actions)
-            return joint_device(search.game, joint, pure)
 
-        def plans() -> list[Floats]:
-            if pure is None:
-                return dynamics.plans
-            return [listed @ plan[1:] for listed, plan in zip(pure, dynamics.plans, strict=True)]
+class _JointPlay:
+    """Play on the normal form, with a running total of the joint distributions."""
 
-        stage, day = Stage(self.name, device, plans), 0
-        for check in checkpoints(first=16, growth=1.2):
-            for _ in range(check - day):
-                total += profile_probabilities([p[1:] for p in dynamics.plans], slice(0, 1))[:, 0]
-                dynamics.step()
-                search.day += 1
-                yield stage
-            day = check
-            search.offer(stage.label, device())
+    def __init__(
+        self,
+        search: Search,
+        label: str,
+        matrix: MatrixGame,
+        pure: list[Floats] | None,
+        learners: list[algorithms.Learner],
+    ) -> None:
+        self._search, self._pure = search, pure
+        self._dynamics = Dynamics(matrix, learners)
+        self._total = np.zeros(matrix.num_actions)
+        self._stage = Stage(label, self._device, self._plans)
+
+    def to_checkpoint(self) -> list[Task]:
+        day = self._search.day
+        days = checkpoint_after(day, spacing=16, growth=1.2) - day
+        return [repeat(self._play_day, days), self._offer]
+
+    def _play_day(self) -> Stage:
+        strategies = [plan[1:] for plan in self._dynamics.plans]
+        self._total += profile_probabilities(strategies, slice(0, 1)).reshape(self._total.shape)
+        self._dynamics.step()
+        self._search.day += 1
+        return self._stage
+
+    def _offer(self) -> None:
+        self._search.offer(self._stage.label, self._device())
+
+    def _device(self) -> Device:
+        return joint_device(self._search.game, self._total / self._total.sum(), self._pure)
+
+    def _plans(self) -> list[Floats]:
+        plans = self._dynamics.plans
+        if self._pure is None:
+            return plans
+        return [listed @ plan[1:] for listed, plan in zip(self._pure, plans, strict=True)]
 
 
 @dataclasses.dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import dataclasses
 from typing import Any
 
-from spiel_swap import _checks, _specs
+from spiel_swap._util import checks, specs
 from spiel_swap.methods.auto import Auto
 from spiel_swap.methods.baselines import BlumMansour, HartMasColell
 from spiel_swap.methods.cfr import CFR
-from spiel_swap.methods.exact import LP
+from spiel_swap.methods.lp import LP
 from spiel_swap.methods.multiscale_mwu import MultiScaleMWU
 from spiel_swap.methods.search import Method
 
@@ -20,8 +20,8 @@ def as_method(method: Any) -> Method:
     if isinstance(method, Method):
         return method
     if not isinstance(method, str):
-        raise _checks.unknown("method", method, METHODS)
-    return _specs.make("method", method, METHODS)
+        raise checks.unknown("method", method, METHODS)
+    return specs.make("method", method, METHODS)
 
 
 def spelling(method: Method) -> str:

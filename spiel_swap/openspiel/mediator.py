@@ -4,7 +4,7 @@ from typing import Any
 
 import pyspiel
 
-from spiel_swap import _checks
+from spiel_swap._util import checks
 from spiel_swap.device import Device
 from spiel_swap.openspiel.states import checked_device, key_at
 
@@ -26,7 +26,7 @@ class Mediator:
     """
 
     def __init__(self, device: Device, seed: int = 0) -> None:
-        self._device, self._rng = checked_device(device), _checks.generator(seed)
+        self._device, self._rng = checked_device(device), checks.generator(seed)
         self._drawn: tuple[Any, ...] | None = None
 
     def bots(self) -> list[Any]:

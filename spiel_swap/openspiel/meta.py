@@ -7,18 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from spiel_swap import _checks
-from spiel_swap._arrays import Floats
-from spiel_swap._jit import now
+from spiel_swap._runtime.clock import now
+from spiel_swap._util import checks
+from spiel_swap._util.arrays import Floats
 from spiel_swap.errors import ConvergenceWarning
 from spiel_swap.games.matrix import MatrixGame, unfold
-from spiel_swap.methods.objectives import Objective
-from spiel_swap.solve import solve
+from spiel_swap.methods.search.objectives import Objective, ObjectiveChoice
+from spiel_swap.solving import solve
 
 _PRECISION = 1e-9  # As a share of the payoff range.
 
 
-def jpsro_meta_solver(objective: Any = "max_gini", time_limit: float = 60.0) -> Callable[..., Any]:
+def jpsro_meta_solver(
+    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0
+) -> Callable[..., Any]:
     """A meta-solver to put in ``jpsro.FLAG_TO_FUNC``.
 
     Args:
@@ -28,7 +30,9 @@ def jpsro_meta_solver(objective: Any = "max_gini", time_limit: float = 60.0) -> 
     return functools.partial(_jpsro, _Selector(objective, time_limit))
 
 
-def psro_meta_strategy(objective: Any = "max_gini", time_limit: float = 60.0) -> Callable[..., Any]:
+def psro_meta_strategy(
+    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0
+) -> Callable[..., Any]:
     """A ``meta_strategy_method`` for ``psro_v2.PSROSolver``; see ``jpsro_meta_solver``.
 
     PSRO keeps the correlation only with ``sample_from_marginals=False``.
@@ -37,7 +41,7 @@ def psro_meta_strategy(objective: Any = "max_gini", time_limit: float = 60.0) ->
 
 
 def joint_action_solver(
-    objective: Any = "max_gini", time_limit: float = 60.0
+    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0
 ) -> Callable[..., Any]:
     """A ``joint_action_solver`` for ``MultiagentQLearner``; see ``jpsro_meta_solver``.
 
@@ -53,9 +57,9 @@ def joint_action_solver(
 class _Selector:
     """Picks an equilibrium without the set-up of ``solve``, which would outweigh a tiny game."""
 
-    def __init__(self, objective: Any, time_limit: float) -> None:
+    def __init__(self, objective: ObjectiveChoice | None, time_limit: float) -> None:
         self._objective = None if objective is None else Objective.of(objective)
-        self._time_limit = _checks.number("time_limit", time_limit, infinite=True)
+        self._time_limit = checks.number("time_limit", time_limit, infinite=True)
 
     def __call__(self, game: MatrixGame, copies: Floats | None = None) -> Floats:
         epsilon = _PRECISION * game.span

@@ -7,7 +7,7 @@ from open_spiel.python import policy
 
 from spiel_swap.device import Device, marginal_plans
 from spiel_swap.errors import InputError
-from spiel_swap.games.adapter import pyspiel_game
+from spiel_swap.games.openspiel.adapter import pyspiel_game
 from spiel_swap.openspiel.states import checked_device, key_at
 
 _TABULAR = {

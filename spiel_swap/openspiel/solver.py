@@ -1,12 +1,11 @@
 """A method of ``solve``, stepped from a training loop as OpenSpiel's CFR solvers are."""
 
-from typing import Any
-
-from spiel_swap import _checks
+from spiel_swap._util import checks
 from spiel_swap.device import Device, product_device
-from spiel_swap.games.load import load_game
+from spiel_swap.games.load import GameSource, load_game
 from spiel_swap.methods.names import as_method
 from spiel_swap.methods.search import Method, Search, Stage
+from spiel_swap.methods.search.goals import Offer
 from spiel_swap.openspiel.policy import MarginalPolicy
 
 
@@ -29,8 +28,8 @@ class Solver:
         True
     """
 
-    def __init__(self, game: Any, method: str | Method = "auto", seed: int = 0) -> None:
-        self._search = Search(load_game(game), 0.0, _checks.whole("seed", seed, 0))
+    def __init__(self, game: GameSource, method: str | Method = "auto", seed: int = 0) -> None:
+        self._search = Search(load_game(game), 0.0, checks.whole("seed", seed, 0))
         self._stages = as_method(method).prepare(self._search)
         self._search.offer_uniform()
         self._stage: Stage | None = None
@@ -52,9 +51,10 @@ class Solver:
         if self._device is None:
             assert search.best is not None
             self._device = search.best.device
-            if self._stage and not search.sampled:  # An oracle's judge would spend its draws.
+            if self._stage and search.rewards.tactics.audits_early:
                 latest = self._stage.device()
-                if not search.anytime or search.judge.audit(latest).gap < search.gap:
+                offer = Offer(self._stage.label, latest, search.rewards.judge.audit(latest))
+                if search.goal.prefers(offer, search.best):
                     self._device = latest
         return self._device
 

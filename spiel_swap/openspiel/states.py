@@ -4,8 +4,8 @@ from typing import Any
 
 from spiel_swap.device import Device, held_device
 from spiel_swap.errors import InputError
-from spiel_swap.export import turn_based_key
 from spiel_swap.games.base import Game
+from spiel_swap.games.openspiel.policies import turn_based_key
 
 
 def key_at(game: Game, state: Any, player: int) -> str | None:

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import spiel_swap as ss
-from spiel_swap.algorithms import linear
+from spiel_swap.algorithms.programs import linear
 from tests import brute
 
 AUMANN = [[[5, 0], [4, 1]], [[1, 0], [4, 5]]]

@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import pyspiel
 import pytest
 from open_spiel.python import policy
@@ -58,3 +61,23 @@ def test_a_state_of_another_game_is_refused(kuhn, leduc):
     state = leduc.openspiel_game.new_initial_state().child(0).child(1)
     with pytest.raises(ss.InputError, match="another game"):
         Solver(kuhn).average_policy().action_probabilities(state)
+
+
+@pytest.mark.parametrize(
+    ("game", "method", "before"),
+    [
+        ("kuhn_poker", "cfr", 7),
+        ("kuhn_poker", "hart_mas_colell", 30),
+        ("kuhn_poker", "multiscale_mwu(paper=True,depth=2,block=16,samples=2)", 100),
+        ("leduc_poker", "multiscale_mwu", 150),
+        ("random_bayesian", "auto", 600),  # In a round.
+        ("random_bayesian", "auto", 810),  # In its reweighting.
+        ("all_pay_auction(num_actions=50)", "auto", 200),
+    ],
+)
+def test_a_copy_in_mid_run_goes_on_as_the_original(game, method, before):
+    solver = train(Solver(game, method, seed=3), before)
+    copies = [pickle.loads(pickle.dumps(solver)), copy.deepcopy(solver)]
+    expected = ss.evaluate(train(solver, 250).device).to_dict()
+    for twin in copies:
+        assert ss.evaluate(train(twin, 250).device).to_dict() == expected

@@ -1,0 +1,1 @@
+"""The machine: compilation, the clock, threads, workers and atomic files."""

@@ -1,0 +1,42 @@
+"""A clock that leaves compilation out, so that a first run gets its whole time limit."""
+
+import sys
+import time
+from typing import Any
+
+from numba.core import event
+
+
+class _CompileWatch(event.Listener):
+    """Says once that kernels are being compiled, and adds up how long that takes."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._started = 0.0
+
+    def on_start(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            if not self._started:
+                print("spiel_swap: compiling kernels; later runs use the cache.", file=sys.stderr)
+            self._started = time.perf_counter()
+
+    def on_end(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            self.seconds += time.perf_counter() - self._started
+
+    @staticmethod
+    def _is_ours(compilation: Any) -> bool:
+        return str(compilation.data["dispatcher"].py_func.__module__).startswith("spiel_swap.")
+
+
+_WATCH = _CompileWatch()
+event.register("numba:compile", _WATCH)
+
+
+def now() -> float:
+    """Seconds on a monotonic clock that stands still while kernels compile."""
+    return time.perf_counter() - _WATCH.seconds
+
+
+def never_stop() -> None:
+    """The default for a callback that may raise to abandon long work."""

@@ -1,0 +1,1 @@
+"""Array types, argument checks, settings strings and text. None of it knows what a game is."""

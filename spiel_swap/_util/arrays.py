@@ -1,0 +1,37 @@
+"""Array types, and the memory budget that batches are cut to."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Indices = NDArray[np.uint32]  # Unsigned, so that kernels skip numba's negative-index check.
+Matrix = Any  # A two-dimensional array, dense or scipy.sparse.
+
+BATCH_FLOATS = 2**22  # 32 MB: large enough for BLAS, and small beside a game.
+
+
+def batches(count: int, floats_each: float, budget: int = BATCH_FLOATS) -> Iterator[slice]:
+    """Cuts ``range(count)`` into slices of at most ``budget`` floats, and at least one item."""
+    size = max(1, int(budget // max(floats_each, 1)))
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def packed(array: NDArray) -> Floats:
+    """The array in the one form that kernels are compiled for; a copy only if need be."""
+    return np.require(array, np.float64, ["C", "W"])
+
+
+def one_hot(columns: Ints, width: int) -> Matrix:
+    """A sparse matrix with a single 1 in each row."""
+    rows = len(columns)
+    return scipy.sparse.csr_array((np.ones(rows), columns, np.arange(rows + 1)), (rows, width))
+
+
+def dense(matrix: Matrix) -> Floats:
+    """``matrix`` as a NumPy array."""
+    return np.asarray(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix)

@@ -1,0 +1,1 @@
+"""Online learners, which share the interface in ``learner.py``."""

@@ -1,0 +1,98 @@
+"""Multiplicative weights (the paper's Algorithm 1), through the partition function."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spiel_swap._runtime.jit import kernel
+from spiel_swap._util import checks
+from spiel_swap._util.arrays import Floats, Indices
+from spiel_swap.algorithms.learners.learner import Learner
+from spiel_swap.errors import InputError
+from spiel_swap.games.treeplex import Treeplex
+
+_LOG_NEGLIGIBLE = -150.0  # Smaller weights count as 0; products of them would be slow subnormals.
+
+
+class MWU(Learner):
+    """Plays each full pure strategy with probability proportional to ``exp(step * its rewards)``.
+
+    A tree has exponentially many strategies, so they are never listed. With ``S`` the summed
+    rewards, one pass from the leaves up computes
+
+        log U(h.a) = step * S[h.a] + sum of log V(h') over the information sets h' after h.a
+        log V(h)   = logsumexp over a of log U(h.a)  -  log |A_h|
+
+    and ``h`` plays the softmax of ``log U``. These are the paper's partition functions, each
+    divided by the number of strategies below it.
+
+    Args:
+        num_actions: A number of actions, or a treeplex.
+        horizon: The number of days ``T``. The step is then the paper's ``sqrt(ln n / T) / B``.
+        reward_range: The lowest and highest reward of a strategy; ``B`` is the difference.
+        step: A step size to use instead of a horizon.
+        optimistic: Counts the last reward twice. The paper does not.
+
+    Example:
+        >>> learner = MWU(2, step=math.log(3))
+        >>> learner.update([1.0, 0.0])
+        >>> learner.strategy()
+        array([0.75, 0.25])
+    """
+
+    def __init__(
+        self,
+        num_actions: int | Treeplex,
+        horizon: int | None = None,
+        reward_range: ArrayLike = (0.0, 1.0),
+        *,
+        step: float | None = None,
+        optimistic: bool = False,
+    ) -> None:
+        if (horizon is None) == (step is None):
+            raise InputError("MWU needs either a horizon or a step, and not both.")
+        super().__init__(num_actions, reward_range if step is None else None)
+        if step is None:
+            days = checks.whole("horizon", horizon)
+            step = math.sqrt(self.treeplex.log_num_strategies / days) / self._width
+        self.step = checks.number("step", step, zero=True)
+        self._optimism = float(bool(optimistic))
+        self._totals = np.zeros_like(self.plan)
+        self._behaviour = np.zeros_like(self.plan)
+        self._log_mean_weight = 0.0
+
+    @property
+    def log_partition(self) -> float:
+        """The log of the sum, over all full pure strategies, of their weights."""
+        return self._log_mean_weight + self.treeplex.log_num_strategies
+
+    def observe(self, reward: Floats) -> None:
+        tree = self.treeplex
+        self._behaviour[:] = reward
+        state = self._totals, self._behaviour, self.step, self._optimism
+        self._log_mean_weight = _reweigh(tree.parent_sequence, tree.first_sequence, *state)
+        tree.plan(self._behaviour, out=self.plan)
+
+
+@kernel
+def _reweigh(
+    parent: Indices, first: Indices, totals: Floats, work: Floats, step: float, optimism: float
+) -> float:
+    """``work`` comes in as the day's rewards, then holds ``log U``, and leaves as behaviour."""
+    for sequence in range(len(work)):
+        totals[sequence, 0] += work[sequence, 0]
+        work[sequence, 0] = step * (totals[sequence, 0] + optimism * work[sequence, 0])
+    for infoset in range(len(parent) - 1, -1, -1):
+        start, stop = first[infoset], first[infoset + 1]
+        peak, total = -math.inf, 0.0
+        for sequence in range(start, stop):
+            peak = max(peak, work[sequence, 0])
+        for sequence in range(start, stop):
+            exponent = work[sequence, 0] - peak
+            work[sequence, 0] = math.exp(exponent) if exponent > _LOG_NEGLIGIBLE else 0.0
+            total += work[sequence, 0]
+        for sequence in range(start, stop):
+            work[sequence, 0] /= total
+        work[parent[infoset], 0] += peak + math.log(total / (stop - start))
+    return float(work[0, 0])

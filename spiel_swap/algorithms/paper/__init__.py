@@ -1,0 +1,1 @@
+"""The paper's parameters, its two-party protocol and its lower bound."""

@@ -1,0 +1,1 @@
+"""Convex programs over the weights of a device."""

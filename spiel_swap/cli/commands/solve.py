@@ -1,0 +1,71 @@
+"""Finds a correlated equilibrium, and says how good it is.
+
+Ctrl-C reports the best device so far, and saves it to --output.
+
+Examples:
+  spiel-swap solve --game=leduc_poker --epsilon=1e-4 --output=leduc.npz
+  spiel-swap solve --game=kuhn_poker --method=multiscale_mwu --json
+  spiel-swap solve --game=chicken --objective=max_welfare --plot=chicken.png
+"""
+
+import warnings
+
+from absl import flags
+
+from spiel_swap.cli import options
+from spiel_swap.cli.console import Console, Exit, note
+from spiel_swap.errors import ConvergenceWarning, FileError
+from spiel_swap.output import plots
+from spiel_swap.result import Interrupted
+from spiel_swap.solving import solve
+
+
+def define(values: flags.FlagValues) -> None:
+    flags.DEFINE_string("game", None, f"{options.GAME} Required.", values)
+    flags.DEFINE_float("epsilon", 1e-3, "The gap to reach, in payoff units.", flag_values=values)
+    flags.DEFINE_string("method", "auto", options.METHOD, values)
+    flags.DEFINE_integer("seed", 0, "One seed gives one result.", flag_values=values)
+    flags.DEFINE_string("output", None, "Saves the result here (.npz), also as it runs.", values)
+    options.define_solving(values, "an oracle's queries")
+
+
+def run(values: flags.FlagValues, console: Console) -> Exit:
+    game = options.required(values, "game", "kuhn_poker")
+    options.check_distinct(values, "game", "output", "plot")
+    plots.check(values.plot)
+    unsaved = None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ConvergenceWarning)
+        try:
+            result = solve(
+                game,
+                values.epsilon,
+                values.method,
+                options.objective(values),
+                values.time_limit,
+                values.seed,
+                output=values.output,
+                progress=True,
+                chance_samples=values.chance_samples,
+                max_nodes=values.max_nodes,
+                n_jobs=values.n_jobs,
+                scheduler=values.scheduler,
+            )
+        except Interrupted as interruption:
+            result = interruption.result
+        except FileError as error:
+            if error.result is None:
+                raise
+            result, unsaved = error.result, error
+    console.report(str(result), result.to_dict())
+    for warning in caught:
+        note(f"warning: {warning.message}")
+    if unsaved:
+        raise unsaved
+    if result.ending == "interrupted":
+        saved = f", and is saved in {values.output}" if values.output else ""
+        note(f"interrupted. This is the best device so far{saved}.")
+        return Exit.INTERRUPTED
+    if values.plot:
+        plots.plot_result(result, values.plot, note)
+    return Exit.OK if result.converged else Exit.MISSED

@@ -1,0 +1,145 @@
+"""Solves every combination of games, methods, epsilons and seeds.
+
+Each job adds a line to --output as it ends. Run again, it skips the jobs that have a result there,
+and tries the failed ones again. Lists take commas, or the flag again.
+
+Examples:
+  spiel-swap sweep --games=kuhn_poker,shapley --methods=auto,multiscale_mwu --output=sweep.jsonl
+  spiel-swap sweep --games='kuhn_poker(players=3)' --seeds=0,1 --output=sweep.jsonl --plot=sweep.png
+"""
+
+import itertools
+import math
+import operator
+import os
+import statistics
+from collections.abc import Callable
+from typing import Any
+
+from absl import flags
+from tqdm import tqdm
+
+from spiel_swap._runtime.workers import open_workers
+from spiel_swap._util import checks, display, specs
+from spiel_swap.cli import options
+from spiel_swap.cli.console import Console, Exit, note
+from spiel_swap.cli.jobs import run_jobs
+from spiel_swap.cli.journal import Entry, Journal
+from spiel_swap.errors import InputError
+from spiel_swap.methods.names import as_method, spelling
+from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.output import plots
+
+
+def define(values: flags.FlagValues) -> None:
+    flags.DEFINE_multi_string("games", None, f"Each: {options.GAME} Required.", values)
+    flags.DEFINE_multi_string("methods", "auto", f"Each: {options.METHOD}", values)
+    flags.DEFINE_multi_string("epsilons", "1e-3", "The gaps to reach, in payoff units.", values)
+    flags.DEFINE_multi_string("seeds", "0", "The seeds.", values)
+    flags.DEFINE_string("output", None, "The JSON Lines file to add to. Required.", values)
+    options.define_solving(values, "the jobs")
+
+
+def run(values: flags.FlagValues, console: Console) -> Exit:
+    jobs = _jobs(values)
+    options.check_distinct(values, "output", "plot")
+    plots.check(values.plot)
+    journal = Journal(options.required(values, "output", "sweep.jsonl"))
+    waiting = [job for job in jobs if "gap" not in (journal.get(job) or {})]
+    if len(waiting) < len(jobs):
+        note(f"{len(jobs) - len(waiting)} of {len(jobs)} jobs are already in {values.output}.")
+    interrupted = False
+    try:
+        with open_workers(values.n_jobs, values.scheduler) as workers:
+            ended = run_jobs(waiting, values.max_nodes, workers)
+            for record in tqdm(ended, total=len(waiting), unit="job", disable=None, leave=False):
+                journal.add(record)
+    except KeyboardInterrupt:
+        interrupted = True
+    records = list(filter(None, map(journal.get, jobs)))
+    console.report(_table(records), {"jobs": records})
+    failed = [record for record in records if "error" in record]
+    for game, error in dict.fromkeys((record["job"]["game"], record["error"]) for record in failed):
+        note(f"{game} failed: {error}")
+    if interrupted:
+        note("interrupted. Run the same command again to go on.")
+        return Exit.INTERRUPTED
+    if values.plot and len(failed) < len(records):
+        _plot(records, values.plot)
+    if failed:
+        return Exit.FAILED_JOBS
+    return Exit.OK if all(record["converged"] for record in records) else Exit.MISSED
+
+
+def _jobs(values: flags.FlagValues) -> list[Entry]:
+    """Every combination. What would fail them all alike is refused here."""
+    options.required(values, "games", "kuhn_poker,leduc_poker")
+    axes = {
+        "game": _listed(values, "games", str),
+        "method": _listed(values, "methods", lambda text: spelling(as_method(text))),
+        "epsilon": _listed(
+            values, "epsilons", lambda text: checks.number("epsilon", float(text), zero=True)
+        ),
+        "seed": _listed(values, "seeds", lambda text: checks.whole("seed", int(text), 0)),
+    }
+    limit = checks.number("time_limit", values.time_limit, zero=True, infinite=True)
+    if (objective := options.objective(values)) is not None:
+        Objective.of(objective)
+    fixed = {
+        "objective": objective,
+        "time_limit": None if math.isinf(limit) else limit,
+        "chance_samples": values.chance_samples,
+    }
+    return [dict(zip(axes, one, strict=True)) | fixed for one in itertools.product(*axes.values())]
+
+
+def _listed(values: flags.FlagValues, name: str, read: Callable[[str], Any]) -> list[Any]:
+    items = []
+    for text in values[name].value:
+        for item in [text] if os.path.isfile(text) else specs.split(text) or [""]:
+            try:
+                items.append(read(item))
+            except InputError:
+                raise
+            except ValueError:
+                raise InputError(f"--{name} takes numbers and commas, not {item!r}.") from None
+    return list(dict.fromkeys(items))
+
+
+def _grouped(records: list[Entry], key: str) -> dict[Any, list[Entry]]:
+    groups: dict[Any, list[Entry]] = {}
+    for record in records:
+        groups.setdefault(record["job"][key], []).append(record)
+    return groups
+
+
+def _table(records: list[Entry]) -> str:
+    rows = [("game", "method", "epsilon", "converged", "worst gap", "median seconds")]
+    cell = operator.itemgetter("game", "method", "epsilon")  # Jobs come with seeds varying fastest.
+    for (game, method, epsilon), runs in itertools.groupby(records, lambda run: cell(run["job"])):
+        rows.append((game, method, f"{epsilon:g}", *_summary(list(runs))))
+    return display.table(rows)
+
+
+def _summary(runs: list[Entry]) -> tuple[str, str, str]:
+    solved = [run for run in runs if "gap" in run]
+    tally = f"{sum(run['converged'] for run in solved)} of {len(runs)}"
+    if len(solved) < len(runs):
+        tally += f", {len(runs) - len(solved)} failed"
+    if not solved:
+        return tally, "-", "-"
+    worst = max(solved, key=lambda run: run["gap"])
+    seconds = statistics.median(run["seconds"] for run in solved)
+    return tally, f"{worst['gap']:.3g} ({worst['kind']})", f"{seconds:.2f}"
+
+
+def _plot(records: list[Entry], path: str) -> None:
+    solved = [record for record in records if "gap" in record]
+    games = {
+        game: {
+            method: [run["history"] for run in runs]
+            for method, runs in _grouped(of_game, "method").items()
+        }
+        for game, of_game in _grouped(solved, "game").items()
+    }
+    plots.plot_sweep(games, list(_grouped(solved, "epsilon")), path)

@@ -1,0 +1,1 @@
+"""Turns other forms of an answer into devices."""

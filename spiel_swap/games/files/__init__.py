@@ -1,0 +1,1 @@
+"""Reads games from files."""

@@ -1,0 +1,1 @@
+"""Reads OpenSpiel's games and policies. Below the plugs, only this folder imports pyspiel."""

@@ -1,0 +1,134 @@
+"""The end of a round: its days become atoms, and the best weights on them are sought."""
+
+import math
+
+import numpy as np
+
+from spiel_swap._util.arrays import Floats
+from spiel_swap.algorithms.programs.reweight import Reweighting, choose_tuples
+from spiel_swap.device import Device
+from spiel_swap.games.strategies import distinct
+from spiel_swap.games.treeplex import Treeplex
+from spiel_swap.methods.search import Search, Stage, Task, checkpoint_after, repeat
+from spiel_swap.methods.steps.sizes import FEWEST_ATOMS, Size
+
+_MOST_MIXED_ATOMS = 96  # They are dense, so a step with them costs much more.
+_MOST_MIXED_PATIENCE = 100
+_ENOUGH_FROM_PURE = 3  # If pure atoms divide the round's gap by this, mixed ones are not tried.
+_PROGRESS = 2 / 3  # It has stalled if the steps double, and the gap does not fall to this share.
+
+
+class Finish:
+    """Tries pure strategies drawn from the kept days, and their mixtures if those fall short.
+
+    A mixed atom is obeyed only where the player is indifferent, and a pure one wherever it is a
+    best response. So pure atoms reach gap 0, but only if there are enough to span the play.
+
+    Args:
+        kept: Each player's plans on the kept days.
+        means: Each player's average plan.
+        gap: The gap of the product of those averages.
+    """
+
+    def __init__(
+        self,
+        search: Search,
+        label: str,
+        kept: list[Floats],
+        means: list[Floats],
+        gap: float,
+        size: Size,
+    ) -> None:
+        self._search, self._label, self._size = search, label, size
+        self._kept, self._means, self._gap = kept, means, gap
+
+    def start(self) -> list[Task]:
+        """Both tries."""
+        search, size = self._search, self._size
+        pairs = zip(search.game.treeplexes, self._kept, strict=True)
+        atoms = [_pure_atoms(treeplex, days, search.rng) for treeplex, days in pairs]
+        self._pure = _Descent(search, self._label, atoms, size.opposing, size.patience)
+        return [self._pure.until_stalled, self._try_mixed]
+
+    def _try_mixed(self) -> list[Task]:
+        search, size = self._search, self._size
+        enough = self._pure.gap <= self._gap / _ENOUGH_FROM_PURE
+        del self._pure  # Its tables are the largest thing in a run.
+        if enough or not search.rewards.tactics.tries_mixed_atoms:
+            return []
+        stride = math.ceil(size.atoms / _MOST_MIXED_ATOMS)
+        pairs = zip(self._kept, self._means, strict=True)
+        atoms = [np.hstack([days[:, ::stride], mean]) for days, mean in pairs]
+        patience = min(size.patience, _MOST_MIXED_PATIENCE)
+        return [_Descent(search, self._label, atoms, size.opposing, patience).until_stalled]
+
+
+class _Descent:
+    """Steps one ``Reweighting``, and offers its best weights as they improve.
+
+    Attributes:
+        gap: The lowest bound on the gap so far.
+    """
+
+    def __init__(
+        self, search: Search, label: str, atoms: list[Floats], opposing: int, patience: int
+    ) -> None:
+        most = int((opposing + 0.5) ** (1 / max(len(atoms) - 1, 1)))
+        if most >= FEWEST_ATOMS:  # All the tuples of fewer atoms beat a sample of those of many.
+            atoms = [_thinned(plans, most, search.rng) for plans in atoms]
+        tuples = choose_tuples([plans.shape[1] for plans in atoms], opposing, search.rng)
+        self._search, self._patience = search, patience
+        self._saddle = Reweighting(search.rewards.source(), atoms, tuples, search.budget.check)
+        self._stage = Stage(label, self._device, self._saddle.plans)
+        self.gap = self._marked_gap = self._offered_gap = math.inf
+        self._steps = self._marked_steps = 0
+
+    def until_stalled(self) -> list[Task]:
+        steps = checkpoint_after(self._steps, spacing=8, growth=1.2) - self._steps
+        return [repeat(self._step, steps), self._review]
+
+    def _step(self) -> Stage:
+        self._saddle.step()
+        self._steps += 1
+        self._search.day += 1
+        return self._stage
+
+    def _review(self) -> list[Task]:
+        search = self._search
+        bound, weights = self._saddle.best()
+        if bound < self.gap:
+            self.gap, self._weights = bound, weights
+        if self.gap < self._marked_gap * _PROGRESS:
+            self._marked_gap, self._marked_steps = self.gap, self._steps
+        stalled = self._steps >= max(2 * self._marked_steps, self._patience)
+        ending = stalled or self.gap <= search.goal.target
+        # An audit costs about as much as the set-up did, so it waits for real progress.
+        progress = 1 if ending else search.rewards.tactics.progress_an_audit
+        tasks: list[Task] = []
+        if self.gap < min(self._offered_gap, search.gap) / progress:
+            tasks.append(self._offer)
+        if not ending:
+            tasks.append(self.until_stalled)
+        return tasks
+
+    def _offer(self) -> Stage:
+        self._search.offer(self._stage.label, self._saddle.device(self._search.game, self._weights))
+        self._offered_gap = self.gap
+        return self._stage
+
+    def _device(self) -> Device:
+        return self._saddle.device(self._search.game, self._saddle.best()[1])
+
+
+def _pure_atoms(treeplex: Treeplex, days: Floats, rng: np.random.Generator) -> Floats:
+    if treeplex.num_strategies <= days.shape[1]:
+        return treeplex.pure_plans()
+    return distinct(treeplex.plan(treeplex.sample(treeplex.behaviour(days), rng)))[0]
+
+
+def _thinned(plans: Floats, most: int, rng: np.random.Generator) -> Floats:
+    """At most ``most`` lanes, the last among them: with mixed atoms, that is the average."""
+    count = plans.shape[1]
+    if count <= most:
+        return plans
+    return plans.take([*rng.choice(count - 1, most - 1, replace=False), count - 1], axis=1)

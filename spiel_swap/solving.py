@@ -1,0 +1,237 @@
+"""Runs a method within its budget, and certifies what it found."""
+
+import contextlib
+import math
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from tqdm import tqdm
+
+from spiel_swap._runtime import files
+from spiel_swap._runtime.clock import now
+from spiel_swap._runtime.threads import single_threaded_blas
+from spiel_swap._runtime.workers import open_workers
+from spiel_swap._util import checks
+from spiel_swap.errors import ConvergenceWarning, FileError, TooLargeError
+from spiel_swap.games.base import MAX_NODES, Loading
+from spiel_swap.games.load import GameSource, load
+from spiel_swap.methods.auto import Auto
+from spiel_swap.methods.names import as_method
+from spiel_swap.methods.search import (
+    GRACE_SECONDS,
+    Budget,
+    Method,
+    OutOfTime,
+    Record,
+    Search,
+    Stage,
+)
+from spiel_swap.methods.search.objectives import Objective, ObjectiveChoice
+from spiel_swap.output.answer import Ending
+from spiel_swap.result import Interrupted, Result
+
+_TICK_SECONDS = 0.1
+_SAVE_SECONDS = 2.0
+
+
+def solve(
+    game: GameSource,
+    epsilon: float = 1e-3,
+    method: str | Method = "auto",
+    objective: ObjectiveChoice | None = None,
+    time_limit: float | None = 60.0,
+    seed: int = 0,
+    *,
+    output: files.AnyPath | None = None,
+    progress: bool = False,
+    chance_samples: int | None = None,
+    max_nodes: int = MAX_NODES,
+    n_jobs: int = 1,
+    scheduler: str | None = None,
+) -> Result:
+    """Finds a correlated equilibrium, and says how good it is.
+
+    A run that misses epsilon returns its best device, with a ``ConvergenceWarning``. Ctrl-C raises
+    ``Interrupted``, which holds the best device too.
+
+    Args:
+        game: The game, or any source of one.
+        epsilon: The gap to reach, in payoff units.
+        method: A name, or a settings object from ``spiel_swap.methods``.
+        objective: ``"max_welfare"``, ``"min_welfare"``, ``"max_gini"``, ``"max_entropy"``, or one
+            weight a player. It needs a matrix game or a small tree.
+        time_limit: In seconds, loading included, and kept to within about one. None for no limit.
+        seed: One seed gives one result, unless the time limit cuts the run.
+        output: Where to save the result: at intervals, at the end, and when interrupted.
+        progress: Shows a progress bar, if standard error is a terminal.
+        chance_samples: See ``load_game``.
+        max_nodes: See ``load_game``.
+        n_jobs: The processes that share an oracle's queries; -1 for one a core.
+        scheduler: The address of a Dask cluster to share them instead.
+
+    Example:
+        >>> result = solve("kuhn_poker", epsilon=1e-4)
+        >>> result.converged, round(float(result.values[0]), 3)
+        (True, -0.056)
+    """
+    epsilon, seed = checks.number("epsilon", epsilon, zero=True), checks.whole("seed", seed, 0)
+    limit = checks.number(
+        "time_limit", math.inf if time_limit is None else time_limit, zero=True, infinite=True
+    )
+    budget = Budget(limit)
+    settings, goal = as_method(method), None if objective is None else Objective.of(objective)
+    if output is not None:
+        files.check_writable(output)
+    with (
+        open_workers(n_jobs, scheduler) as workers,
+        single_threaded_blas(),
+        _bar(progress) as bar,
+    ):
+        deadline = budget.deadline + GRACE_SECONDS
+        loaded = load(game, Loading(chance_samples, seed, max_nodes, deadline))
+        search = Search(loaded, epsilon, seed, goal, budget, workers)
+        run = _Run(search, settings, seed, output, bar)
+        result = run.result(run.drive())
+    if output is not None:
+        try:
+            result.save(output)
+        except FileError as error:
+            error.result = result
+            raise
+    if result.ending == "interrupted":
+        raise Interrupted(result)
+    if not result.converged:
+        warnings.warn(_shortfall(result, search), ConvergenceWarning, stacklevel=2)
+    return result
+
+
+class _Run:
+    """Steps a method, and does all that depends on the clock: the limit, the bar, the saves."""
+
+    def __init__(
+        self,
+        search: Search,
+        settings: Method,
+        seed: int,
+        output: files.AnyPath | None,
+        bar: Any,
+    ) -> None:
+        self._search, self._settings, self._seed = search, settings, seed
+        self._output, self._bar = output, bar
+        self._next_tick = self._next_save = 0.0
+        self._saved: object = None
+
+    def drive(self) -> Ending:
+        """Runs the method for as long as it, the clock and the user allow."""
+        search = self._search
+        stages = self._settings.prepare(search)
+        search.budget.while_working = self._tick
+        try:
+            search.offer_uniform()
+            return "finished" if search.done else self._step_through(stages)
+        except OutOfTime:
+            if search.best is None:
+                raise TooLargeError(
+                    "The time limit ran out before the oracle had answered enough for a first "
+                    "estimate. Raise time_limit, or share the queries out with n_jobs."
+                ) from None
+            return "time_limit"
+        except KeyboardInterrupt:
+            if search.best is None:
+                raise
+            return "interrupted"
+
+    def result(self, ending: Ending) -> Result:
+        """The best device so far, certified."""
+        search = self._search
+        assert search.best is not None
+        label, device, audit = search.best
+        evaluation = search.rewards.judge.report(device, audit)
+        seconds = search.budget.spent
+        # Gaps that only steered the search are not gaps of the game.
+        earlier = search.history if evaluation.kind == audit.kind else []
+        return Result(
+            device=device,
+            evaluation=evaluation,
+            method=label if isinstance(self._settings, Auto) else self._settings.name,
+            history=(*earlier, Record(search.day, seconds, evaluation.gap)),
+            seconds=seconds,
+            queries=search.rewards.judge.queries,
+            ending=ending,
+            settings=self._settings,
+            epsilon=search.epsilon,
+            objective=search.objective.choice if search.objective else None,
+            time_limit=None if math.isinf(search.budget.seconds) else search.budget.seconds,
+            seed=self._seed,
+        )
+
+    def _step_through(self, stages: Iterator[Stage]) -> Ending:
+        search = self._search
+        for stage in stages:
+            if search.done:
+                break
+            if search.must_wind_up():
+                if not search.budget.cut_short:
+                    search.offer(stage.label, stage.device())
+                return "time_limit"
+            self._tick()
+        return "time_limit" if search.budget.cut_short else "finished"
+
+    def _tick(self) -> None:
+        search, moment = self._search, now()
+        if moment < self._next_tick or search.best is None:
+            return
+        self._next_tick = moment + _TICK_SECONDS
+        if self._bar is not None:
+            self._show(search.budget.spent)
+        if (
+            self._output is not None
+            and moment >= self._next_save
+            and search.best is not self._saved
+        ):
+            self._saved = search.best
+            with contextlib.suppress(FileError):  # The last save will say so, if it fails too.
+                self.result("running").save(self._output)
+            self._next_save = now() + max(_SAVE_SECONDS, 10 * (now() - moment))
+
+    def _show(self, seconds: float) -> None:
+        """The bar is the way from the first gap to epsilon on a log scale, or the time if more."""
+        search = self._search
+        first, gap, target = search.history[0].gap, search.gap, search.goal.target
+        closed = math.log(first / gap) / math.log(first / target) if first > gap > target > 0 else 0
+        self._bar.n = min(max(closed, seconds / (search.budget.seconds or 1)), 1.0)
+        self._bar.set_description_str(f"gap {gap:.2e}, day {search.day:,}")
+
+
+def _bar(shown: bool) -> Any:
+    if not shown:  # Even a hidden bar makes a lock, which a killed worker would leak.
+        return contextlib.nullcontext()
+    return tqdm(
+        desc="loading the game",
+        total=1.0,
+        file=sys.stderr,
+        disable=None,
+        leave=False,
+        bar_format="{percentage:3.0f}%|{bar}| {desc} [{elapsed}]",
+    )
+
+
+def _shortfall(result: Result, search: Search) -> str:
+    """Why the run missed, and what to change."""
+    if result.gap <= result.epsilon or (result.objective and result.ending == "time_limit"):
+        return (
+            f"The time limit ran out before the objective {result.objective!r} was reached; the "
+            f"device returned has gap {result.gap:.3g}. Raise time_limit."
+        )
+    if result.ending == "time_limit":
+        remedy = "The time limit ran out. Raise time_limit or epsilon"
+        remedy += "." if isinstance(result.settings, Auto) else ', or use method="auto".'
+    elif search.game.origin.chance_samples:
+        remedy = "The draws are solved, but fresh draws differ. Raise chance_samples or epsilon."
+    elif getattr(result.settings, "paper", False):
+        remedy = "The horizon is too short. Raise depth or block, or set paper=False."
+    else:
+        remedy = "What is left is rounding at the scale of these payoffs. Raise epsilon."
+    return f"The gap {result.gap:.3g} is above epsilon={result.epsilon:g}. {remedy}"
