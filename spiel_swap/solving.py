@@ -48,6 +48,7 @@ def solve(
     progress: bool = False,
     chance_samples: int | None = None,
     max_nodes: int = MAX_NODES,
+    perfect_recall: bool = False,
     n_jobs: int = 1,
     scheduler: str | None = None,
 ) -> Result:
@@ -68,6 +69,7 @@ def solve(
         progress: Shows a progress bar, if standard error is a terminal.
         chance_samples: See ``load_game``.
         max_nodes: See ``load_game``.
+        perfect_recall: See ``load_game``.
         n_jobs: The processes that share an oracle's queries; -1 for one a core.
         scheduler: The address of a Dask cluster to share them instead.
 
@@ -90,7 +92,8 @@ def solve(
         _bar(progress) as bar,
     ):
         deadline = budget.deadline + GRACE_SECONDS
-        loaded = load(game, Loading(chance_samples, seed, max_nodes, deadline))
+        loading = Loading(chance_samples, seed, max_nodes, perfect_recall, deadline, progress)
+        loaded = load(game, loading)
         search = Search(loaded, epsilon, seed, goal, budget, workers)
         run = _Run(search, settings, seed, output, bar)
         result = run.result(run.drive())

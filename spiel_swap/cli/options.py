@@ -24,6 +24,8 @@ def define_loading(values: flags.FlagValues) -> None:
     flags.DEFINE_integer("chance_samples", None, text, flag_values=values)
     text = "The largest OpenSpiel tree to walk."
     flags.DEFINE_integer("max_nodes", MAX_NODES, text, flag_values=values)
+    text = "Lets each player remember its own earlier information and moves."
+    flags.DEFINE_bool("perfect_recall", False, text, values)
 
 
 def define_solving(values: flags.FlagValues, shared: str) -> None:

@@ -43,12 +43,15 @@ class Loading:
 
     Attributes:
         deadline: The reading of ``now()`` at which loading gives up.
+        progress: Whether long work may show a bar, if standard error is a terminal.
     """
 
     chance_samples: int | None = None
     seed: int = 0
     max_nodes: int = MAX_NODES
+    perfect_recall: bool = False
     deadline: float = math.inf
+    progress: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", checks.whole("seed", self.seed, 0))

@@ -30,6 +30,7 @@ def load_game(
     chance_samples: int | None = None,
     seed: int = 0,
     max_nodes: int = MAX_NODES,
+    perfect_recall: bool = False,
 ) -> Game:
     """Loads a game. Every function that takes a game takes a ``source`` too.
 
@@ -41,12 +42,14 @@ def load_game(
             chance-free draws to average instead. Gaps are then estimates.
         seed: The seed of those draws.
         max_nodes: The largest OpenSpiel tree to walk.
+        perfect_recall: Lets each player remember its own earlier information and moves, in a
+            game that would be refused for forgetting them.
 
     Example:
         >>> load_game("kuhn_poker").treeplexes[0]
         Treeplex(6 information sets, 13 sequences)
     """
-    return load(source, Loading(chance_samples, seed, max_nodes))
+    return load(source, Loading(chance_samples, seed, max_nodes, perfect_recall))
 
 
 def load(source: Any, loading: Loading) -> Game:
@@ -67,7 +70,7 @@ def load(source: Any, loading: Loading) -> Game:
     if isinstance(source, Game):
         return source
     if is_file(source):
-        return read_file(source)
+        return read_file(source, loading)
     if isinstance(source, str):
         return specs.make("game", source, CLASSICS)
     if not isinstance(source, list | tuple) and not hasattr(source, "__array__"):

@@ -14,9 +14,9 @@ from spiel_swap._util import display
 from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit
 from spiel_swap.errors import TooLargeError, UnsupportedGameError
-from spiel_swap.games.base import Game
+from spiel_swap.games.base import Game, Loading
 from spiel_swap.games.extensive import ExtensiveGame
-from spiel_swap.games.load import load_game
+from spiel_swap.games.load import load
 from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.games.strategies import has_small_normal_form
 
@@ -29,7 +29,10 @@ def define(values: flags.FlagValues) -> None:
 def run(values: flags.FlagValues, console: Console) -> Exit:
     source = options.required(values, "game", "kuhn_poker")
     try:
-        game = load_game(source, chance_samples=values.chance_samples, max_nodes=values.max_nodes)
+        loading = Loading(
+            values.chance_samples, 0, values.max_nodes, values.perfect_recall, progress=True
+        )
+        game = load(source, loading)
         facts = _facts(game)
     except (TooLargeError, UnsupportedGameError) as refusal:
         facts = {"game": source, "solvable": False, "reason": str(refusal)}

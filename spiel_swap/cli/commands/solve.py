@@ -48,6 +48,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
                 progress=True,
                 chance_samples=values.chance_samples,
                 max_nodes=values.max_nodes,
+                perfect_recall=values.perfect_recall,
                 n_jobs=values.n_jobs,
                 scheduler=values.scheduler,
             )

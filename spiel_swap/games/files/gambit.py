@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spiel_swap.errors import UnsupportedGameError
-from spiel_swap.games.base import Origin, RewardGame
+from spiel_swap.games.base import Loading, Origin, RewardGame
 from spiel_swap.games.builder import TreeBuilder
 from spiel_swap.games.files.tokens import Tokens
 from spiel_swap.games.matrix import MAX_TABLE_PLAYERS, MatrixGame
@@ -16,7 +16,7 @@ from spiel_swap.games.treeplex import Treeplex
 _MOST_ROUNDING = 0.025
 
 
-def read_gambit(text: str, file: str) -> RewardGame:
+def read_gambit(text: str, file: str, loading: Loading | None = None) -> RewardGame:
     """The game in ``text``. Its first word decides the format; errors name ``file``."""
     tokens = Tokens(text, file)
     kind = tokens.word("efg nfg", "EFG or NFG, the first word of a Gambit file")

@@ -10,7 +10,7 @@ from spiel_swap._runtime import files
 from spiel_swap._util import checks
 from spiel_swap._util.display import printable
 from spiel_swap.errors import InputError
-from spiel_swap.games.base import Game, Origin
+from spiel_swap.games.base import Game, Loading, Origin
 from spiel_swap.games.files.encoding import decode
 from spiel_swap.games.files.gambit import read_gambit
 from spiel_swap.games.matrix import MatrixGame
@@ -22,11 +22,11 @@ def is_file(source: Any) -> bool:
     return named or isinstance(source, os.PathLike)
 
 
-def read_file(path: files.AnyPath) -> Game:
+def read_file(path: files.AnyPath, loading: Loading) -> Game:
     """The game in a file."""
     data, name = files.read_bytes(path), printable(os.fspath(path))
     if not name.lower().endswith(".npy"):
-        return read_gambit(decode(data), name)
+        return read_gambit(decode(data), name, loading)
     with checks.explained(f"{name} is not an array of numbers", "Write it with numpy.save."):
         payoffs = np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
     try:
