@@ -16,11 +16,10 @@ from absl import flags
 from spiel_swap import __version__
 from spiel_swap._runtime import threads
 from spiel_swap._util import checks, display
-from spiel_swap.cli.commands import evaluate, info, show, solve, sweep
+from spiel_swap.cli.commands import COMMANDS as _COMMANDS
 from spiel_swap.cli.console import Console, Exit, note
 from spiel_swap.errors import InputError, SpielSwapError
 
-_COMMANDS = {"solve": solve, "evaluate": evaluate, "show": show, "info": info, "sweep": sweep}
 _HELP = {"--help", "-h", "-help", "--helpfull", "--helpshort"}
 _WIND_UP_SECONDS = 2.0
 

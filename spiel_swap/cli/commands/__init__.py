@@ -1,1 +1,5 @@
 """One module a subcommand. Each has a docstring, which is its help, ``define`` and ``run``."""
+
+from spiel_swap.cli.commands import evaluate, info, show, solve, sweep
+
+COMMANDS = {"solve": solve, "evaluate": evaluate, "show": show, "info": info, "sweep": sweep}
