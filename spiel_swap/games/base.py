@@ -14,6 +14,8 @@ from spiel_swap._util.arrays import BATCH_FLOATS, Floats, batches
 from spiel_swap.games.treeplex import Treeplex
 
 MAX_NODES = 5_000_000  # About half a minute of walking, and a gigabyte.
+_ROUNDING = 1e-14  # What a few dozen operations may have done to a payoff, relative to its size.
+_CACHED_FLOATS = 2**15  # A batch of this size stays in the processor's cache.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Origin:
         simultaneous: Whether OpenSpiel's evaluators need its turn-based form.
         chance_samples: The number of chance-free draws that stand in for the game, if any do.
         seed: The seed of those draws.
+        perfect_recall: Whether players were made to remember their own information and moves.
     """
 
     name: str
@@ -35,6 +38,7 @@ class Origin:
     simultaneous: bool = False
     chance_samples: int | None = None
     seed: int = 0
+    perfect_recall: bool = False
 
 
 @dataclasses.dataclass(frozen=True)
@@ -112,8 +116,9 @@ class RewardGame(Game, abc.ABC):
     """A game that answers with reward vectors.
 
     Attributes:
-        offsets: A typical payoff of each player. Rewards leave it out, so that adding a huge
-            constant to the payoffs costs no precision. No gap or learner depends on it.
+        offsets: The point of each player's payoff range that is nearest to 0. Rewards leave it
+            out, so that a huge constant in the payoffs costs no precision, and no payoff grows.
+            No gap or learner depends on it.
         work: About how many nanoseconds a reward vector takes. Schedules count this, not time,
             so that runs are reproducible.
         resolution: A gap below this is rounding error.
@@ -143,14 +148,25 @@ class RewardGame(Game, abc.ABC):
 
     def _summarise(self, payoffs: Floats) -> None:
         """Sets the attributes that depend on payoffs, which are shaped ``[players, outcomes]``."""
+        self.offsets = np.clip(0.0, *self.payoff_ranges.T)
         some = payoffs[:, :: 1 + payoffs.shape[1] // 1001]
-        self.offsets = np.sort(some, axis=1)[:, some.shape[1] // 2]
         # Medians, so that one enormous payoff does not pass for the scale of them all.
         spread = np.abs(some - self.offsets[:, None])
         self.resolution = 1e-14 * float(np.median(spread[spread > 0])) if spread.any() else 0.0
-        self.is_constant_sum = self.num_players == 2 and bool(
-            np.ptp(payoffs.sum(axis=0)) <= 1e-12 * self.span
-        )
+        self.is_constant_sum = self.num_players == 2 and _has_constant_sum(payoffs, self.offsets)
+
+
+def _has_constant_sum(payoffs: Floats, offsets: Floats) -> bool:
+    """Whether one number is every outcome's sum, to within the rounding of that outcome alone."""
+    low, high = -math.inf, math.inf
+    for part in batches(payoffs.shape[1], len(payoffs), _CACHED_FLOATS):
+        shifted = payoffs[:, part] - offsets[:, None]
+        sums = shifted.sum(axis=0)
+        slack = (_ROUNDING * np.abs(shifted) + np.spacing(np.abs(payoffs[:, part]))).sum(axis=0)
+        low, high = max(low, (sums - slack).max()), min(high, (sums + slack).min())
+        if low > high:
+            return False
+    return True
 
 
 def payoff_ranges(payoffs: Floats) -> Floats:

@@ -2,6 +2,8 @@
 
 import dataclasses
 import math
+import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +37,31 @@ def from_openspiel(game: Any, loading: Loading) -> RewardGame:
     loaded = _as_matrix(tree) or tree
     loaded.openspiel_game = game
     return loaded
+
+
+def walk_again(game: Game, draws: Sequence[bytes] | None, deadline: float) -> ExtensiveGame:
+    """Another walk of the source of ``game``: of ``draws``, or of the whole tree if that is None.
+
+    It has no limit on nodes, so the caller must know that the size is in reach.
+    """
+    tree = walk(pyspiel_game(game), sys.maxsize, deadline, draws)
+    tree.origin = dataclasses.replace(game.origin, chance_samples=len(draws) if draws else None)
+    tree.openspiel_game = game.openspiel_game
+    return tree
+
+
+def declared_span(game: Game) -> float:
+    """The width of the range that OpenSpiel declares for payoffs; infinite if it declares none."""
+    source = pyspiel_game(game)
+    try:
+        span = float(source.max_utility() - source.min_utility())
+    except RuntimeError:
+        return math.inf
+    # A range that a payoff already met lies outside of says nothing about the others.
+    low, high = game.payoff_ranges[:, 0].min(), game.payoff_ranges[:, 1].max()
+    rounding = 1e-9 * span
+    holds = source.min_utility() - rounding <= low and high <= source.max_utility() + rounding
+    return span if holds else math.inf
 
 
 def is_openspiel_game(source: object) -> bool:
