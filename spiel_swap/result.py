@@ -15,12 +15,16 @@ class Result(Answer):
         device: The answer.
         evaluation: The verdict on that very device.
         method: What produced it: the method's name, or under ``"auto"`` the rung's.
-        history: The gap over time, as records of ``day``, ``seconds`` and ``gap``.
+        history: The gap over time, as records of ``day``, ``seconds`` and ``gap``. Each also
+            has the ``objective_value`` and ``objective_bound`` of its moment.
         seconds: How long the run took, with loading and without compiling.
         queries: The payoffs asked of an oracle, certification included; 0 for other games.
         ending: ``"finished"``, ``"time_limit"``, ``"interrupted"``, or ``"running"`` for a file
             saved during a run.
         settings, epsilon, objective, time_limit, seed: What was asked for.
+        objective_value: The objective at ``device``; None without one.
+        objective_bound: Proved: no exact equilibrium of the concept does better. None without an
+            objective, and in a result saved in format version 1.
     """
 
     def save(self, path: AnyPath) -> None:

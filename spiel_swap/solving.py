@@ -15,6 +15,7 @@ from spiel_swap._runtime.threads import single_threaded_blas
 from spiel_swap._runtime.workers import open_workers
 from spiel_swap._util import checks
 from spiel_swap.errors import ConvergenceWarning, FileError, TooLargeError
+from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.games.base import MAX_NODES, Loading
 from spiel_swap.games.load import GameSource, load
 from spiel_swap.methods.auto import Auto
@@ -44,6 +45,7 @@ def solve(
     time_limit: float | None = 60.0,
     seed: int = 0,
     *,
+    concept: str = "ce",
     output: files.AnyPath | None = None,
     progress: bool = False,
     chance_samples: int | None = None,
@@ -61,10 +63,12 @@ def solve(
         game: The game, or any source of one.
         epsilon: The gap to reach, in payoff units.
         method: A name, or a settings object from ``spiel_swap.methods``.
-        objective: ``"max_welfare"``, ``"min_welfare"``, ``"max_gini"``, ``"max_entropy"``, or one
-            weight a player. It needs a matrix game or a small tree.
+        objective: ``"max_welfare"``, ``"min_welfare"``, ``"max_min"``, or one weight a player.
+            A matrix game also takes a score for each profile, and any small normal form takes
+            ``"max_gini"`` and ``"max_entropy"``.
         time_limit: In seconds, loading included, and kept to within about one. None for no limit.
         seed: One seed gives one result, unless the time limit cuts the run.
+        concept: ``"ce"``, ``"efce"``, ``"efcce"`` or ``"cce"``: when a player may disobey.
         output: Where to save the result: at intervals, at the end, and when interrupted.
         progress: Shows a progress bar, if standard error is a terminal.
         chance_samples: See ``load_game``.
@@ -84,6 +88,7 @@ def solve(
     )
     budget = Budget(limit)
     settings, goal = as_method(method), None if objective is None else Objective.of(objective)
+    chosen = as_concept(concept)
     if output is not None:
         files.check_writable(output)
     with (
@@ -94,7 +99,7 @@ def solve(
         deadline = budget.deadline + GRACE_SECONDS
         loading = Loading(chance_samples, seed, max_nodes, perfect_recall, deadline, progress)
         loaded = load(game, loading)
-        search = Search(loaded, epsilon, seed, goal, budget, workers)
+        search = Search(loaded, epsilon, seed, goal, budget, workers, chosen)
         run = _Run(search, settings, seed, output, bar)
         result = run.result(run.drive())
     if output is not None:
@@ -150,7 +155,8 @@ class _Run:
         """The best device so far, certified."""
         search = self._search
         assert search.best is not None
-        label, device, audit = search.best
+        label, device, audit, _ = search.best
+        value, bound = search.goal.standing(search.best)
         evaluation = search.rewards.judge.report(device, audit)
         seconds = search.budget.spent
         # Gaps that only steered the search are not gaps of the game.
@@ -159,7 +165,10 @@ class _Run:
             device=device,
             evaluation=evaluation,
             method=label if isinstance(self._settings, Auto) else self._settings.name,
-            history=(*earlier, Record(search.day, seconds, evaluation.gap)),
+            history=(
+                *earlier,
+                Record(search.day, seconds, evaluation.gap).with_objective(value, bound),
+            ),
             seconds=seconds,
             queries=search.rewards.judge.queries,
             ending=ending,
@@ -168,6 +177,8 @@ class _Run:
             objective=search.objective.choice if search.objective else None,
             time_limit=None if math.isinf(search.budget.seconds) else search.budget.seconds,
             seed=self._seed,
+            objective_value=value,
+            objective_bound=bound,
         )
 
     def _step_through(self, stages: Iterator[Stage]) -> Ending:
@@ -205,7 +216,10 @@ class _Run:
         first, gap, target = search.history[0].gap, search.gap, search.goal.target
         closed = math.log(first / gap) / math.log(first / target) if first > gap > target > 0 else 0
         self._bar.n = min(max(closed, seconds / (search.budget.seconds or 1)), 1.0)
-        self._bar.set_description_str(f"gap {gap:.2e}, day {search.day:,}")
+        text, record = f"gap {gap:.2e}, day {search.day:,}", search.record()
+        if search.objective:
+            text = f"value {record.objective_value:.6g}, bound {record.objective_bound:.6g}, {text}"
+        self._bar.set_description_str(text)
 
 
 def _bar(shown: bool) -> Any:
@@ -225,8 +239,9 @@ def _shortfall(result: Result, search: Search) -> str:
     """Why the run missed, and what to change."""
     if result.gap <= result.epsilon or (result.objective and result.ending == "time_limit"):
         return (
-            f"The time limit ran out before the objective {result.objective!r} was reached; the "
-            f"device returned has gap {result.gap:.3g}. Raise time_limit."
+            f"The time limit ran out before the objective ({search.objective}) was reached. The "
+            f"device returned has gap {result.gap:.3g} and value {result.objective_value:.6g}, "
+            f"and the bound is {result.objective_bound:.6g}. Raise time_limit."
         )
     if result.ending == "time_limit":
         remedy = "The time limit ran out. Raise time_limit or epsilon"

@@ -96,7 +96,7 @@ class RandomTree:
         children = [
             self._grow(
                 depth - 1,
-                [(*v, (depth, a)) if s else v for v, s in zip(views, seeing, strict=True)],
+                [(*v, (depth, mover, a)) if s else v for v, s in zip(views, seeing, strict=True)],
             )
             for a in range(2)
         ]

@@ -19,7 +19,7 @@ def run_jobs(jobs: Sequence[Entry], max_nodes: int, workers: Workers) -> Iterato
     pending, source = list(jobs), functools.cache(_portable)
 
     def run(batch: list[Entry]) -> Iterator[Entry]:
-        calls = ((job, source(job["game"]), max_nodes) for job in batch)
+        calls = ((job, source(job["game"], job["perfect_recall"]), max_nodes) for job in batch)
         for record in workers.starmap(_run, calls, ordered=False):
             pending.remove(record["job"])
             yield record
@@ -36,10 +36,10 @@ def run_jobs(jobs: Sequence[Entry], max_nodes: int, workers: Workers) -> Iterato
                 yield _failure(job, error)
 
 
-def _portable(game: str) -> Any:
+def _portable(game: str, perfect_recall: bool) -> Any:
     """A file's game itself, since workers on other machines do not have the file."""
     try:
-        return load_game(game) if is_file(game) else game
+        return load_game(game, perfect_recall=perfect_recall) if is_file(game) else game
     except SpielSwapError as error:
         return error
 
@@ -53,7 +53,13 @@ def _run(job: Entry, source: Any, max_nodes: int) -> Entry:
             result = solve(**job | {"game": source}, max_nodes=max_nodes)
     except Exception as error:
         return _failure(job, error)
-    return {"job": job, **result.to_dict(), "history": result.history}
+    standings = [(record.objective_value, record.objective_bound) for record in result.history]
+    return {
+        "job": job,
+        **result.to_dict(),
+        "history": result.history,
+        "objective_history": standings,
+    }
 
 
 @functools.cache

@@ -11,6 +11,7 @@ from spiel_swap.games.files.encoding import decode
 Entry = dict[str, Any]  # A job, or the line that records how it ended.
 
 _START = '{"job": {'
+_ADDED_SETTINGS = {"concept": "ce", "perfect_recall": False}  # What older logs leave unsaid.
 
 
 class Journal:
@@ -27,7 +28,9 @@ class Journal:
             lines.append(last)
         for number, line in enumerate(lines, 1):
             if record := _parsed(line):
-                self._latest[_key(record["job"])] = record
+                self._latest[_key(record["job"])] = record | {
+                    "concept": record.get("concept", "ce")
+                }
             elif line.strip():
                 raise InputError(
                     f"{path}, line {number}: expected a record of a sweep. Choose another "
@@ -51,7 +54,7 @@ class Journal:
 
 
 def _key(job: Entry) -> str:
-    return json.dumps(job, sort_keys=True)
+    return json.dumps(_ADDED_SETTINGS | job, sort_keys=True)
 
 
 def _parsed(line: str) -> Entry | None:

@@ -7,14 +7,17 @@ from absl import flags
 
 from spiel_swap._runtime.files import as_path
 from spiel_swap.errors import InputError
+from spiel_swap.evaluation.concepts import CONCEPTS
 from spiel_swap.games.base import MAX_NODES
 from spiel_swap.games.files.read import is_file
 from spiel_swap.methods.names import METHODS
+from spiel_swap.methods.search import objectives
 
 GAME = (
     "An OpenSpiel name such as 'kuhn_poker(players=3)', a classic game such as chicken, or a "
     ".efg, .nfg or .npy file."
 )
+CONCEPT = f"When a player may disobey: {', '.join(CONCEPTS)}."
 METHOD = f"One of {', '.join(METHODS)}. Settings go in brackets: 'multiscale_mwu(depth=3)'."
 
 
@@ -30,7 +33,8 @@ def define_loading(values: flags.FlagValues) -> None:
 
 def define_solving(values: flags.FlagValues, shared: str) -> None:
     """The flags of ``solve`` that a sweep holds fixed. ``shared`` is what the workers share."""
-    text = "max_welfare, min_welfare, max_gini, max_entropy, or one weight a player: 1,0."
+    flags.DEFINE_string("concept", "ce", CONCEPT, values)
+    text = f"{', '.join(objectives.NAMES)}, or one weight a player: 1,0."
     flags.DEFINE_string("objective", None, text, values)
     text = "Seconds for a run, loading included; inf for no limit."
     flags.DEFINE_float("time_limit", 60.0, text, flag_values=values)

@@ -7,44 +7,35 @@ from the rewards that go with being told atom ``k``:
 
 A player who learns ``k`` gains ``best_response(R[k]) - <plan[k], R[k]>``. Summed over atoms, that
 bounds the swap gain. The same sum over pure strategies ``s``, with
-``R[s] = sum over k of P(s | k) R[k]``, is the swap gain itself.
+``R[s] = sum over k of P(s | k) R[k]``, is the swap gain itself. The weaker concepts need only the
+atoms: ``triggers`` has the extensive-form ones, and a coarse deviation answers the sum of all
+``R``.
 """
 
 import dataclasses
-import heapq
-from collections.abc import Callable, Iterable, Iterator
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Literal
 
 import numpy as np
 import scipy.sparse
 
 from spiel_swap._runtime.clock import never_stop
-from spiel_swap._util.arrays import BATCH_FLOATS, Floats, batches, one_hot
+from spiel_swap._util.arrays import BATCH_FLOATS, Floats, batches
 from spiel_swap.device import Device, atom_plans, marginal_plans, mixed_plans
+from spiel_swap.evaluation import rounding
+from spiel_swap.evaluation.concepts import Concept, simplest
+from spiel_swap.evaluation.tally import Tally, Temptation, action_plans
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.matrix import MatrixGame, unfold
-from spiel_swap.games.strategies import distinct, expand, is_pure
-from spiel_swap.games.treeplex import Treeplex
 
 Kind = Literal["exact", "bound", "estimate"]
-
-MOST_SWAPS = 5
-_MOST_ORACLE_ACTIONS = 2048  # Past this, the n x n swaps of an oracle game give way to the bound.
-
-
-class Temptation(NamedTuple):
-    """A recommendation, as a plan, the rewards that go with it, and the gain from leaving it."""
-
-    gain: float
-    player: int
-    plan: Floats
-    rewards: Floats
 
 
 @dataclasses.dataclass(frozen=True)
 class Audit:
     """The figures of one device, each with one entry a player."""
 
+    concept: Concept
     kind: Kind
     gains: Floats
     bounds: Floats
@@ -52,6 +43,7 @@ class Audit:
     nash_gains: Floats
     values: Floats
     temptations: list[Temptation]
+    ratings: tuple[Floats, ...] | None = None
 
     @property
     def gap(self) -> float:
@@ -60,99 +52,83 @@ class Audit:
 
 
 def audit(
-    device: Device, game: RewardGame, between_batches: Callable[[], None] = never_stop
+    device: Device,
+    game: RewardGame,
+    concept: Concept = "ce",
+    between_batches: Callable[[], None] = never_stop,
+    magnitudes: RewardGame | None = None,
 ) -> Audit:
-    """Audits ``device`` on the rewards that ``game`` gives; ``between_batches`` may raise."""
+    """Audits ``device`` on the rewards that ``game`` gives.
+
+    ``between_batches`` may raise. With ``magnitudes``, from ``rounding``, gains that floating point
+    leaves in doubt are replaced by proved bounds.
+    """
+    blocks = _Blocks(device, game, between_batches)
+    tallies = [Tally(game, player, concept) for player in range(game.num_players)]
+    for tally in tallies:
+        for plans, rewards in blocks.of(game, tally.player):
+            tally.add(plans, rewards)
+    gains = np.array([tally.gain for tally in tallies])
+    coarse_gains = np.array([tally.coarse_gain for tally in tallies])
+    kind: Kind = "exact" if all(tally.is_exact for tally in tallies) else "bound"
+    if magnitudes is not None:
+        upper = np.array([_proved_gain(device, game, magnitudes, blocks, t) for t in tallies])
+        if not rounding.is_decided(gains, upper):
+            gains, kind = upper, "bound"
     marginals = marginal_plans(device)
-    joint = None
-    if (
-        isinstance(game, MatrixGame)
-        and game.num_players > 2
-        and len(device.weights) > max(game.num_actions)
-    ):
-        joint = device.joint()  # One pass over the table then beats one for each component.
-    rows, temptations, exact = [], [], True
-    for player, treeplex in enumerate(game.treeplexes):
-        tally = _Tally(treeplex, player)
-        if joint is None:
-            blocks = _atom_rewards(device, game, player, between_batches)
-        else:
-            blocks = _action_rewards(joint, game, player)
-        for plans, rewards in blocks:
-            tally.add(plans, rewards, game)
+    nash_gains = np.empty(game.num_players)
+    for player, tally in enumerate(tallies):
         # Rewards are linear in one opponent's plan, so with two players the total serves.
         independent = game.num_players <= 2 or len(device.weights) == 1
         against = tally.total if independent else game.rewards(player, marginals)
-        coarse = max(treeplex.best_values(tally.total)[0, 0] - tally.value, 0.0)
-        nash = swap_gains(treeplex, marginals[player], against)[0]
-        gain = max(min(tally.gain, tally.bound), coarse)  # The order holds; rounding must keep it.
-        rows.append(
-            (gain, max(tally.bound, gain), coarse, nash, tally.value + game.offsets[player])
-        )
-        temptations += tally.temptations
-        exact &= tally.exact
-    gains, bounds, coarse_gains, nash_gains, values = np.array(rows).T
-    kind: Kind = "exact" if exact else "bound"
-    return Audit(kind, gains, bounds, coarse_gains, nash_gains, values, temptations)
+        nash_gains[player] = game.treeplexes[player].regrets(marginals[player], against)[0]
+    ratings = tuple(tally.total[1:, 0] - tally.value for tally in tallies)
+    return Audit(
+        concept=concept,
+        kind=kind,
+        gains=gains,
+        bounds=np.maximum([tally.bound for tally in tallies], gains),
+        coarse_gains=gains if simplest(concept, game) == "cce" else coarse_gains,
+        nash_gains=nash_gains,
+        values=np.array([tally.value for tally in tallies]) + game.offsets,
+        temptations=[found for tally in tallies for found in tally.temptations],
+        ratings=ratings if isinstance(game, MatrixGame) else None,
+    )
 
 
-def swap_gains(treeplex: Treeplex, plans: Floats, rewards: Floats) -> Floats:
-    """What a best response earns over each lane's plan."""
-    return np.maximum(treeplex.best_values(rewards)[0] - np.einsum("sl,sl->l", plans, rewards), 0.0)
+def _proved_gain(
+    device: Device, game: RewardGame, magnitudes: RewardGame, blocks: "_Blocks", plain: Tally
+) -> float:
+    """The gain of the player of ``plain``, with every rounding error counted in its favour."""
+    player = plain.player
+    share = rounding.relative_error(device, game, player)
+    tally = Tally(game, player, plain.concept)
+    pairs = zip(blocks.of(game, player), blocks.of(magnitudes, player), strict=True)
+    for (plans, rewards), (_, sizes) in pairs:
+        tally.add(plans, rewards, share * sizes)
+    return tally.gain * (1 + share)
 
 
-class _Tally:
-    """Adds up one player's gains over blocks of atoms that share no pure strategy."""
+class _Blocks:
+    """Gives the plans and ``R`` of the atoms that are ever told, as blocks of lanes."""
 
-    def __init__(self, treeplex: Treeplex, player: int) -> None:
-        self._treeplex, self._player = treeplex, player
-        self.gain = self.bound = self.value = 0.0
-        self.total = np.zeros((treeplex.num_sequences, 1))
-        self.exact = True
-        self.temptations: list[Temptation] = []
+    def __init__(
+        self, device: Device, game: RewardGame, between_batches: Callable[[], None]
+    ) -> None:
+        self._device, self._between_batches = device, between_batches
+        many = game.num_players > 2 and len(device.weights) > max(game.num_actions)
+        # One pass over the table then beats one for each component.
+        self._joint = device.joint() if many and isinstance(game, MatrixGame) else None
 
-    def add(self, plans: Floats, rewards: Floats, game: RewardGame) -> None:
-        gains = swap_gains(self._treeplex, plans, rewards)
-        self.bound += gains.sum()
-        self.value += np.vdot(plans, rewards)
-        self.total += rewards.sum(axis=1, keepdims=True)
-        refined = None if plans.shape[1] == 1 else self._by_pure_strategy(plans, rewards, game)
-        if refined is None:
-            self.exact &= plans.shape[1] == 1  # The only atom tells the player nothing.
-            self._count(plans, rewards, gains)
-            return
-        for pure, pure_rewards in refined:
-            self._count(pure, pure_rewards, swap_gains(self._treeplex, pure, pure_rewards))
-
-    def _by_pure_strategy(
-        self, plans: Floats, rewards: Floats, game: RewardGame
-    ) -> Iterable[tuple[Floats, Floats]] | None:
-        """Blocks of pure strategies with their rewards, or None if there are too many."""
-        if is_pure(plans):
-            pure, place = distinct(plans)
-            return [(pure, rewards @ one_hot(place, pure.shape[1]))]
-        if game.is_tree:
-            expansion = expand(self._treeplex, plans)
-            return None if expansion is None else [(expansion[0], rewards @ expansion[1].T)]
-        if isinstance(game, MatrixGame) or len(plans) <= _MOST_ORACLE_ACTIONS:
-            return (
-                (_action_plans(len(plans), part), rewards @ plans[1:][part].T)
-                for part in batches(len(plans) - 1, len(plans))
-            )
-        return None
-
-    def _count(self, plans: Floats, rewards: Floats, gains: Floats) -> None:
-        self.gain += gains.sum()
-        for lane in np.argsort(-gains, kind="stable")[:MOST_SWAPS]:
-            found = Temptation(gains[lane], self._player, plans[:, [lane]], rewards[:, [lane]])
-            self.temptations.append(found)
-        self.temptations = heapq.nlargest(MOST_SWAPS, self.temptations, key=lambda t: t.gain)
+    def of(self, game: RewardGame, player: int) -> Iterator[tuple[Floats, Floats]]:
+        if self._joint is None:
+            return _atom_rewards(self._device, game, player, self._between_batches)
+        return _action_rewards(self._joint, game, player)
 
 
 def _atom_rewards(
     device: Device, game: RewardGame, player: int, between_batches: Callable[[], None]
 ) -> Iterator[tuple[Floats, Floats]]:
-    """Yields the plans and ``R`` of the atoms that are ever told, as lanes."""
     signals, sequences = device.signals[player], game.treeplexes[player].num_sequences
     told = np.flatnonzero(device.weights @ signals)
     # Stored plans are as large as their R, so only the unstored actions need cutting up.
@@ -184,10 +160,4 @@ def _action_rewards(
     assert isinstance(game, MatrixGame)
     table, chances = game.pure_rewards[player], unfold(joint, player)
     for part in batches(len(chances), len(table)):
-        yield _action_plans(len(table), part), table @ chances[part].T
-
-
-def _action_plans(sequences: int, actions: slice) -> Floats:
-    plans = np.eye(sequences, actions.stop - actions.start, -1 - actions.start)
-    plans[0] = 1.0
-    return plans
+        yield action_plans(len(table), part), table @ chances[part].T

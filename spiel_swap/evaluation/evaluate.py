@@ -2,6 +2,7 @@
 
 from spiel_swap._util import checks
 from spiel_swap.evaluation.candidates.read import Candidate, as_device
+from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.evaluation.judges import judge_for
 from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.games.load import GameSource
@@ -13,6 +14,7 @@ def evaluate(
     *,
     samples: int | None = None,
     seed: int = 0,
+    concept: str | None = None,
 ) -> Evaluation:
     """Says how far ``candidate`` is from a correlated equilibrium, and who gains by what.
 
@@ -24,12 +26,15 @@ def evaluate(
         samples: For an estimate, the size of each batch: 256 profiles for an oracle game, and
             as many draws as a chance-sampled game was loaded with, by default.
         seed: The seed of an estimate.
+        concept: ``"ce"``, ``"efce"``, ``"efcce"`` or ``"cce"``. By default a result's or a
+            solver's own, and otherwise ``"ce"``.
 
     Example:
         >>> print(evaluate([[0.25, 0.25], [0.25, 0.25]], "chicken").swaps[0])
         row, told dare, plays yield instead and gains 0.25
     """
+    chosen = as_concept(getattr(candidate, "concept", "ce") if concept is None else concept)
     device = as_device(candidate, game)
     samples = None if samples is None else checks.whole("samples", samples)
-    judge = judge_for(device.game, checks.whole("seed", seed, 0), samples)
+    judge = judge_for(device.game, chosen, checks.whole("seed", seed, 0), samples)
     return judge.report(device, judge.audit(device))

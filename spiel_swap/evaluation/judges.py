@@ -9,8 +9,10 @@ from spiel_swap._runtime.clock import never_stop
 from spiel_swap._runtime.workers import Workers
 from spiel_swap.device import Device
 from spiel_swap.errors import InputError
+from spiel_swap.evaluation import rounding
 from spiel_swap.evaluation.audit import Audit, audit
 from spiel_swap.evaluation.candidates.transfer import transfer
+from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.evaluation.report import CONFIDENCE, Evaluation, report
 from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.games.openspiel.adapter import draw_keys, pyspiel_game
@@ -28,8 +30,9 @@ class Judge:
 
     headroom = 1.0
 
-    def __init__(self, game: Game, between_batches: Callable[[], None]) -> None:
-        self.game, self._between_batches = game, between_batches
+    def __init__(self, game: Game, concept: Concept, between_batches: Callable[[], None]) -> None:
+        self.game, self.concept, self._between_batches = game, concept, between_batches
+        self._magnitudes = rounding.magnitudes(game) if isinstance(game, RewardGame) else None
 
     @property
     def queries(self) -> int:
@@ -39,7 +42,7 @@ class Judge:
     def audit(self, device: Device) -> Audit:
         """The figures that a search compares its candidates by."""
         assert isinstance(self.game, RewardGame)
-        return audit(device, self.game, self._between_batches)
+        return audit(device, self.game, self.concept, self._between_batches, self._magnitudes)
 
     def report(self, device: Device, figures: Audit) -> Evaluation:
         """The verdict on an audited device."""
@@ -59,8 +62,10 @@ class OracleJudge(Judge):
 
     _BATCHES = 8
 
-    def __init__(self, client: OracleClient, rng: np.random.Generator, samples: int) -> None:
-        super().__init__(client.game, never_stop)
+    def __init__(
+        self, client: OracleClient, concept: Concept, rng: np.random.Generator, samples: int
+    ) -> None:
+        super().__init__(client.game, concept, never_stop)
         self.client, self.samples, self._rng = client, samples, rng
         self._audits = 0
 
@@ -78,8 +83,11 @@ class OracleJudge(Judge):
         self._audits += 1
         game = SampledOracle(self.client, self.samples, self._rng)
         risk = (1 - CONFIDENCE) / (self._audits * (self._audits + 1))
-        first = audit(device, game)
-        others = [audit(device, game) if game.noisy else first for _ in range(self._BATCHES - 1)]
+        first = audit(device, game, self.concept)
+        others = [
+            audit(device, game, self.concept) if game.noisy else first
+            for _ in range(self._BATCHES - 1)
+        ]
         return _estimate([first, *others], risk, game)
 
 
@@ -92,23 +100,25 @@ class DrawJudge(Judge):
     def __init__(
         self,
         game: Game,
+        concept: Concept,
         between_batches: Callable[[], None],
         seed: int,
         samples: int,
         deadline: float,
     ) -> None:
-        super().__init__(game, between_batches)
+        super().__init__(game, concept, between_batches)
         streams = (f"judge {game.origin.seed} {seed} {batch}" for batch in range(self._BATCHES))
         source, no_limit = pyspiel_game(game), 2**62  # Loading showed that the size is in reach.
         self._fresh = [walk(source, no_limit, deadline, draw_keys(s, samples)) for s in streams]
 
     def report(self, device: Device, figures: Audit) -> Evaluation:
-        audits = [audit(transfer(device, game), game) for game in self._fresh]
+        audits = [audit(transfer(device, game), game, self.concept) for game in self._fresh]
         return report(self._fresh[0], _estimate(audits, 1 - CONFIDENCE, self._fresh[0]))
 
 
 def judge_for(
     game: Game,
+    concept: Concept,
     seed: int,
     samples: int | None = None,
     workers: Workers | None = None,
@@ -118,7 +128,9 @@ def judge_for(
     """The judge that ``game`` needs. ``samples`` is the size of a batch, where it samples."""
     if isinstance(game, OracleGame):
         rng = np.random.default_rng([seed, 1])  # A stream apart from the learners'.
-        return OracleJudge(OracleClient(game, workers, between_batches), rng, samples or 256)
+        return OracleJudge(
+            OracleClient(game, workers, between_batches), concept, rng, samples or 256
+        )
     if not isinstance(game, RewardGame):
         raise InputError(
             f"{game.name!r} is an oracle game, and a saved result does not hold its payoff "
@@ -126,9 +138,9 @@ def judge_for(
         )
     if game.origin.chance_samples:
         return DrawJudge(
-            game, between_batches, seed, samples or game.origin.chance_samples, deadline
+            game, concept, between_batches, seed, samples or game.origin.chance_samples, deadline
         )
-    return Judge(game, between_batches)
+    return Judge(game, concept, between_batches)
 
 
 def _estimate(audits: Sequence[Audit], risk: float, game: RewardGame) -> Audit:
@@ -147,5 +159,12 @@ def _estimate(audits: Sequence[Audit], risk: float, game: RewardGame) -> Audit:
     means = [coarse.mean(axis=0), nash.mean(axis=0), values.mean(axis=0)]
     upper = [gains.mean(axis=0) + margin, bounds.mean(axis=0) + margin]
     return Audit(
-        "estimate", upper[0], upper[1], means[0], means[1], means[2], audits[0].temptations
+        audits[0].concept,
+        "estimate",
+        upper[0],
+        upper[1],
+        means[0],
+        means[1],
+        means[2],
+        audits[0].temptations,
     )

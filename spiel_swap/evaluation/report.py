@@ -6,6 +6,7 @@ from typing import Any
 from spiel_swap._util import display
 from spiel_swap._util.arrays import Floats
 from spiel_swap.evaluation.audit import Audit, Kind
+from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.evaluation.swaps import Swap, describe
 from spiel_swap.games.base import Game, RewardGame
 
@@ -17,7 +18,7 @@ class Evaluation:
     """How good a device is. Every figure is in payoff units.
 
     Attributes:
-        gap: The most that any one player gains by swapping recommendations.
+        gap: The most that any one player gains by a deviation that ``concept`` allows.
         gains: The same for each player.
         kind: Whether those are ``"exact"``, an upper ``"bound"``, or an ``"estimate"``.
         confidence: For an estimate, how sure it is that the true gap is no larger; else None.
@@ -27,6 +28,9 @@ class Evaluation:
         exploitability: Half of that in a two-player constant-sum game; else None.
         values: Each player's expected payoff.
         swaps: The most profitable swaps, best first.
+        concept: ``"ce"``, ``"efce"``, ``"efcce"`` or ``"cce"``.
+        ratings: In a matrix game, for each player, what always playing each action gains over
+            obeying; else None. At an equilibrium none is positive, and the best actions have 0.
     """
 
     gap: float
@@ -39,12 +43,15 @@ class Evaluation:
     exploitability: float | None
     values: Floats
     swaps: tuple[Swap, ...]
+    concept: Concept = "ce"
+    ratings: tuple[Floats, ...] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain values, ready for JSON."""
         fields = dataclasses.asdict(self)
         lists = {"gains": self.gains.tolist(), "values": self.values.tolist()}
-        return {**fields, **lists, "swaps": list(fields["swaps"])}
+        ratings = self.ratings and [own.tolist() for own in self.ratings]
+        return {**fields, **lists, "swaps": list(fields["swaps"]), "ratings": ratings}
 
     def __str__(self) -> str:
         return "\n".join([display.table(summary_rows(self)), *swap_lines(self)])
@@ -64,19 +71,28 @@ def report(game: Game, audit: Audit) -> Evaluation:
         nash_conv=nash_conv,
         exploitability=nash_conv / 2 if constant_sum else None,
         values=audit.values,
-        swaps=describe(game, audit.temptations),
+        swaps=describe(game, audit.concept, audit.temptations),
+        concept=audit.concept,
+        ratings=audit.ratings,
     )
+
+
+def gap_name(concept: Concept) -> str:
+    """What a summary or an axis calls the gap of ``concept``."""
+    return "swap gap" if concept == "ce" else f"{concept} gap"
 
 
 def summary_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
     """The figures as labelled text."""
     confidence = f", {evaluation.confidence:.0%} confidence" if evaluation.confidence else ""
     rows = [
-        ("swap gap", f"{evaluation.gap:.4g} ({evaluation.kind}{confidence})"),
+        (gap_name(evaluation.concept), f"{evaluation.gap:.4g} ({evaluation.kind}{confidence})"),
         ("coarse gap", f"{evaluation.cce_gap:.4g}"),
         ("values", ", ".join(f"{value:.6g}" for value in evaluation.values)),
         ("NashConv", f"{evaluation.nash_conv:.4g} (of the marginals)"),
     ]
+    if evaluation.concept == "cce":
+        del rows[1]  # It is the gap itself.
     if evaluation.exploitability is not None:
         rows.append(("exploitability", f"{evaluation.exploitability:.4g}"))
     return rows

@@ -1,14 +1,20 @@
 """Puts the most profitable deviations in the game's own words."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
 from spiel_swap._util.display import printable
-from spiel_swap.evaluation.audit import MOST_SWAPS, Temptation
+from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.tally import MOST_SWAPS, Replacement, Temptation
+from spiel_swap.evaluation.triggers import Departure
 from spiel_swap.games.base import Game
 from spiel_swap.games.treeplex import Treeplex
+
+_NOISE = 1e-12  # Smaller gains are rounding, in payoff units or in a smaller game's range.
+
+_Words = tuple[str, str, float]  # What is told, what is played instead, and the gain.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -16,6 +22,7 @@ class Swap:
     """Who, told what, does what instead, for how much.
 
     In a tree, ``told`` and ``instead`` name the information set where the change pays most.
+    Under a coarse concept the player leaves before it is told, and ``told`` says so.
     ``gain`` is the swap's share of the player's gain: it is weighted by how often that is told.
     """
 
@@ -30,15 +37,15 @@ class Swap:
         return printable(f"{who}, plays {self.instead} instead and gains {self.gain:.4g}")
 
 
-def describe(game: Game, temptations: Iterable[Temptation]) -> tuple[Swap, ...]:
-    """The most profitable swaps, best first."""
-    word = _tree_swaps if game.is_tree else _action_swaps
+def describe(game: Game, concept: Concept, temptations: Iterable[Temptation]) -> tuple[Swap, ...]:
+    """The most profitable deviations, best first."""
+    noise = _NOISE * min(game.span, 1.0)
     swaps = [
-        Swap(found.player, game.player_name(found.player), told, instead, float(gain))
-        for found in temptations
-        if found.gain > 0
-        for told, instead, gain in word(game.treeplexes[found.player], found)
-        if gain > 1e-12 * game.span
+        Swap(player, game.player_name(player), told, instead, float(gain))
+        for player, deviation in temptations
+        if deviation.gain > noise
+        for told, instead, gain in _in_words(game, concept, game.treeplexes[player], deviation)
+        if gain > noise
     ]
     return tuple(sorted(swaps, key=lambda swap: -swap.gain)[:MOST_SWAPS])
 
@@ -54,21 +61,36 @@ def advice(treeplex: Treeplex, infoset: int, behaviour: np.ndarray) -> str:
     return " / ".join(parts) + (f" / {len(played) - 4} more" if len(played) > 4 else "")
 
 
-def _action_swaps(treeplex: Treeplex, found: Temptation) -> Iterator[tuple[str, str, float]]:
+def _in_words(
+    game: Game, concept: Concept, treeplex: Treeplex, found: Replacement | Departure
+) -> list[_Words]:
+    is_coarse = concept in ("efcce", "cce")
+    if isinstance(found, Departure):
+        told = treeplex.action_name(found.told) if found.told else "nothing yet"
+        place = treeplex.keys[found.infoset]
+        return [(f"{told} at '{place}'", treeplex.action_name(found.instead), found.gain)]
+    if game.is_tree:
+        return [_tree_swap(treeplex, found, is_coarse)]
     plan, rewards = found.plan[1:, 0], found.rewards[1:, 0]
-    best = int(rewards.argmax())
-    gains = plan * (rewards[best] - rewards)
-    for action in np.argsort(-gains, kind="stable")[:MOST_SWAPS]:
-        yield treeplex.action_name(action + 1), treeplex.action_name(best + 1), gains[action]
+    instead = treeplex.action_name(1 + int(rewards.argmax()))
+    if is_coarse:
+        return [("nothing", instead, found.gain)]
+    gains = plan * (rewards.max() - rewards)
+    costliest = np.argsort(-gains, kind="stable")[:MOST_SWAPS]
+    return [(treeplex.action_name(1 + action), instead, gains[action]) for action in costliest]
 
 
-def _tree_swaps(treeplex: Treeplex, found: Temptation) -> Iterator[tuple[str, str, float]]:
+def _tree_swap(treeplex: Treeplex, found: Replacement, is_coarse: bool) -> _Words:
     plan, values = found.plan[:, 0], treeplex.best_values(found.rewards)[:, 0]
     best = np.maximum.reduceat(values, treeplex.first_sequence[:-1].astype(np.int64))
-    # What the plan gives away at each information set. These sum to the whole gain.
-    losses = best * plan[treeplex.parent_sequence] - treeplex.infoset_sums(plan * values)
+    # What the plan gives away at each information set.
+    mistakes = plan * np.append(0.0, best[treeplex.infoset_of] - values[1:])
+    losses = treeplex.infoset_sums(mistakes)
     infoset, others = int(losses.argmax()), int(np.sum(losses > 1e-9 * found.gain)) - 1
-    told = advice(treeplex, infoset, treeplex.behaviour(found.plan)[:, 0])
+    place = f"at '{treeplex.keys[infoset]}'"
     instead = treeplex.action_name(max(treeplex.sequences(infoset), key=values.__getitem__))
     more = f" (with changes at {others} more information set{'s' * (others > 1)})" * (others > 0)
-    yield f"{told} at '{treeplex.keys[infoset]}'", instead + more, found.gain
+    if is_coarse:
+        return "nothing", f"{instead} {place}{more}", found.gain
+    told = advice(treeplex, infoset, treeplex.behaviour(found.plan)[:, 0])
+    return f"{told} {place}", instead + more, found.gain

@@ -49,6 +49,10 @@ class ExtensiveGame(RewardGame):
         names = "treeplexes", "sequences", "chance", "payoffs", "origin"
         ExtensiveGame.__init__(self, *(state[name] for name in names))
 
+    def with_payoffs(self, payoffs: Floats) -> "ExtensiveGame":
+        """The same game with other payoffs."""
+        return ExtensiveGame(self.treeplexes, self.sequences, self.chance, payoffs, self.origin)
+
     @property
     def is_tree(self) -> bool:
         return True

@@ -46,6 +46,10 @@ class MatrixGame(RewardGame):
         """Derives everything again, so that a pickle of any release gives today's object."""
         MatrixGame.__init__(self, state["payoffs"], state["origin"], state["treeplexes"])
 
+    def with_payoffs(self, payoffs: Floats) -> "MatrixGame":
+        """The same game with other payoffs."""
+        return MatrixGame(payoffs, self.origin, self.treeplexes)
+
     @functools.cached_property
     def pure_rewards(self) -> list[Floats]:
         """For each player, rewards shaped ``[sequences, the others' pure profiles]``."""

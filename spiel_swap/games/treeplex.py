@@ -134,8 +134,16 @@ class Treeplex:
     def best_values(self, rewards: Floats) -> Floats:
         """The most to be earned from each sequence on. Row 0 is the best response's value."""
         values = np.array(rewards, dtype=np.float64, order="C")
-        _back_up_best(self.parent_sequence, self.first_sequence, values)
+        _back_up_best(self.parent_sequence, self.first_sequence, values, np.empty((0, 0)))
         return values
+
+    def regrets(self, plans: Floats, rewards: Floats) -> Floats:
+        """What a best response earns over each lane's plan.
+
+        It is summed over the plan's own mistakes, so large rewards that both earn cancel exactly.
+        """
+        values = np.array(rewards, dtype=np.float64, order="C")
+        return _back_up_best(self.parent_sequence, self.first_sequence, values, packed(plans))
 
     def pruned(self, needed: NDArray[np.bool_]) -> tuple["Treeplex", Ints]:
         """This treeplex without the subtrees that hold nothing ``needed``; and what it keeps."""
@@ -206,18 +214,23 @@ def _plan(parent: Indices, first: Indices, behaviour: Floats, plan: Floats) -> N
 
 
 @kernel
-def _back_up_best(parent: Indices, first: Indices, values: Floats) -> None:
+def _back_up_best(parent: Indices, first: Indices, values: Floats, plans: Floats) -> Floats:
+    """Returns the regrets of ``plans``, which may have no lanes."""
     lanes = values.shape[1]
-    best = np.empty(lanes)
+    best, regrets = np.empty(lanes), np.zeros(plans.shape[1])
     for infoset in range(len(parent) - 1, -1, -1):
         for lane in range(lanes):
             best[lane] = -math.inf
         for sequence in range(first[infoset], first[infoset + 1]):
             for lane in range(lanes):
                 best[lane] = max(best[lane], values[sequence, lane])
+        for sequence in range(first[infoset], first[infoset + 1]):
+            for lane in range(len(regrets)):
+                regrets[lane] += plans[sequence, lane] * (best[lane] - values[sequence, lane])
         above = parent[infoset]
         for lane in range(lanes):
             values[above, lane] += best[lane]
+    return regrets
 
 
 @kernel

@@ -15,7 +15,7 @@ class LP(Method):
     name = "lp"
 
     def prepare(self, search: Search) -> Iterator[Stage]:
-        if search.objective and search.objective.solver != "lp":
+        if search.objective and search.objective.is_entropy:
             raise search.objective.not_for(self.name)
         return self._steps(search)
 

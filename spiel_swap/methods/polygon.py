@@ -9,13 +9,14 @@ from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
 from spiel_swap.algorithms.programs.linear import LinearProgram
 from spiel_swap.errors import TooLargeError, UnsupportedGameError
+from spiel_swap.evaluation.concepts import as_concept, simplest
 from spiel_swap.games.load import GameSource, load_game
 from spiel_swap.games.strategies import normal_form
 
 _TOLERANCE = 1e-7  # As a share of each player's payoff range.
 
 
-def payoff_polygon(game: GameSource, time_limit: float = 60.0) -> Floats:
+def payoff_polygon(game: GameSource, time_limit: float = 60.0, *, concept: str = "ce") -> Floats:
     """The corners of that set, anticlockwise, shaped ``[corners, 2]``.
 
     A set that is a point or a segment has one or two corners. It takes about two linear programs
@@ -32,6 +33,8 @@ def payoff_polygon(game: GameSource, time_limit: float = 60.0) -> Floats:
             f"A payoff polygon needs two players, and {loaded.name!r} has {loaded.num_players}. "
             "Solve with one objective weight a player to find single points."
         )
+    if simplest(as_concept(concept), loaded) != "ce":
+        raise UnsupportedGameError('A payoff polygon needs concept="ce".')
     matrix, _ = normal_form(loaded, "A payoff polygon")
     program, low = LinearProgram(matrix), matrix.payoff_ranges[:, 0]
     spans = np.ptp(matrix.payoff_ranges, axis=1)

@@ -13,6 +13,7 @@ from spiel_swap._util.arrays import Floats
 from spiel_swap.errors import ConvergenceWarning
 from spiel_swap.games.matrix import MatrixGame, unfold
 from spiel_swap.methods.search.objectives import Objective, ObjectiveChoice
+from spiel_swap.methods.steps.normal_form import optimum
 from spiel_swap.solving import solve
 
 _PRECISION = 1e-9  # As a share of the payoff range.
@@ -66,7 +67,7 @@ class _Selector:
         if self._objective is None:
             return solve(game, epsilon, time_limit=self._time_limit).device.joint()
         deadline = now() + self._time_limit
-        joint, complete = self._objective.optimum(game, epsilon, deadline, copies=copies)
+        joint, complete = optimum(self._objective, game, epsilon, deadline, copies=copies)
         if not complete:
             warnings.warn(
                 f"The time limit ran out on a {game.name}, so this step does not use its "

@@ -2,10 +2,10 @@
 
 from spiel_swap._util import checks
 from spiel_swap.device import Device, product_device
+from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.games.load import GameSource, load_game
 from spiel_swap.methods.names import as_method
 from spiel_swap.methods.search import Method, Search, Stage
-from spiel_swap.methods.search.goals import Offer
 from spiel_swap.openspiel.policy import MarginalPolicy
 
 
@@ -16,6 +16,7 @@ class Solver:
         game: The game, or any source of one.
         method: As in ``solve``.
         seed: As in ``solve``.
+        concept: As in ``solve``. It decides which device is the best so far.
 
     Example:
         >>> import pyspiel
@@ -28,8 +29,13 @@ class Solver:
         True
     """
 
-    def __init__(self, game: GameSource, method: str | Method = "auto", seed: int = 0) -> None:
-        self._search = Search(load_game(game), 0.0, checks.whole("seed", seed, 0))
+    def __init__(
+        self, game: GameSource, method: str | Method = "auto", seed: int = 0, *, concept: str = "ce"
+    ) -> None:
+        self.concept = as_concept(concept)
+        self._search = Search(
+            load_game(game), 0.0, checks.whole("seed", seed, 0), concept=self.concept
+        )
         self._stages = as_method(method).prepare(self._search)
         self._search.offer_uniform()
         self._stage: Stage | None = None
@@ -53,8 +59,7 @@ class Solver:
             self._device = search.best.device
             if self._stage and search.rewards.tactics.audits_early:
                 latest = self._stage.device()
-                offer = Offer(self._stage.label, latest, search.rewards.judge.audit(latest))
-                if search.goal.prefers(offer, search.best):
+                if search.goal.prefers(search.assess(self._stage.label, latest), search.best):
                     self._device = latest
         return self._device
 

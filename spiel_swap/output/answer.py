@@ -5,9 +5,12 @@ from typing import Any, Literal
 
 from spiel_swap._util.arrays import Floats
 from spiel_swap.device import Device
+from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.methods.names import spelling
 from spiel_swap.methods.search import Method, Record
+from spiel_swap.methods.search.goals import OPTIMAL_EPSILONS
+from spiel_swap.methods.search.objectives import Objective
 
 Ending = Literal["finished", "time_limit", "interrupted", "running"]
 
@@ -25,13 +28,20 @@ class Answer:
     ending: Ending
     settings: Method
     epsilon: float
-    objective: str | tuple[float, ...] | None
+    objective: str | tuple[Any, ...] | None
     time_limit: float | None
     seed: int
+    objective_value: float | None = None
+    objective_bound: float | None = None
+
+    @property
+    def concept(self) -> Concept:
+        """The kind of equilibrium that ``gap`` and ``objective_bound`` are about."""
+        return self.evaluation.concept
 
     @property
     def gap(self) -> float:
-        """The most that any one player gains by swapping; ``evaluation.kind`` says how sure."""
+        """The most that any one player gains by deviating; ``evaluation.kind`` says how sure."""
         return self.evaluation.gap
 
     @property
@@ -43,6 +53,14 @@ class Answer:
     def converged(self) -> bool:
         """Whether ``gap <= epsilon``, and the search for any objective ran to its end."""
         return self.gap <= self.epsilon and (self.objective is None or self.ending == "finished")
+
+    @property
+    def optimal(self) -> bool:
+        """Whether ``gap <= epsilon``, and the value is at most 10 epsilon short of the bound."""
+        if self.objective is None or self.objective_value is None or self.objective_bound is None:
+            return False
+        shortfall = Objective(self.objective).sign * (self.objective_bound - self.objective_value)
+        return self.gap <= self.epsilon and shortfall <= OPTIMAL_EPSILONS * self.epsilon
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that ``--json`` prints."""
@@ -58,6 +76,9 @@ class Answer:
             "settings": spelling(self.settings),
             "epsilon": self.epsilon,
             "objective": self.objective,
+            "objective_value": self.objective_value,
+            "objective_bound": self.objective_bound,
+            "optimal": self.optimal,
             "time_limit": self.time_limit,
             "seed": self.seed,
         }

@@ -16,6 +16,8 @@ from spiel_swap._util.arrays import Matrix
 from spiel_swap._util.display import printable
 from spiel_swap.device import Device
 from spiel_swap.errors import InputError
+from spiel_swap.evaluation.audit import audit
+from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.evaluation.swaps import Swap
 from spiel_swap.games.base import Game, Origin
@@ -24,13 +26,15 @@ from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.games.treeplex import Treeplex
 from spiel_swap.methods.names import as_method, spelling
 from spiel_swap.methods.search import Record
+from spiel_swap.methods.search.objectives import Objective
 from spiel_swap.output.answer import Answer
 
 FORMAT = "spiel_swap.result"
-VERSION = 1
+VERSION = 2
 
 _Arrays = dict[str, Any]
 _PLAIN_FIELDS = "method", "seconds", "queries", "ending", "epsilon", "time_limit", "seed"
+_OBJECTIVE_FIELDS = "objective_value", "objective_bound"
 _TREEPLEX_ARRAYS = "parent_sequence", "num_actions", "actions"
 _SPARSE_ARRAYS = "data", "indices", "indptr"
 _DAMAGE = (
@@ -60,7 +64,8 @@ def write(result: Answer, path: files.AnyPath) -> None:
         "settings": spelling(result.settings),
         "objective": result.objective,
         "history": result.history,
-        **{name: getattr(result, name) for name in _PLAIN_FIELDS},
+        "objective_history": [(r.objective_value, r.objective_bound) for r in result.history],
+        **{name: getattr(result, name) for name in _PLAIN_FIELDS + _OBJECTIVE_FIELDS},
     }
     _store_device(result.device, arrays)
     with files.replacing(path) as file:
@@ -79,7 +84,7 @@ def read(path: files.AnyPath) -> dict[str, Any]:
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             header = _header(arrays)
             version = header["version"] if header else None
-            if header and version == VERSION:
+            if header and version in range(1, VERSION + 1):
                 return _restore(header, arrays)
     except _DAMAGE as error:
         raise InputError(
@@ -89,7 +94,7 @@ def read(path: files.AnyPath) -> dict[str, Any]:
     if version is None:
         raise foreign
     raise InputError(
-        f"{name} has format version {version!r}, and this release reads version {VERSION}. "
+        f"{name} has format version {version!r}, and this release reads up to {VERSION}. "
         "A newer release wrote it: upgrade spiel_swap."
     )
 
@@ -103,20 +108,42 @@ def _header(arrays: Mapping[str, Any]) -> dict[str, Any] | None:
 
 
 def _restore(header: dict[str, Any], arrays: Mapping[str, Any]) -> dict[str, Any]:
-    figures, objective = header["evaluation"], header["objective"]
+    device = _restore_device(_restore_game(header["game"], arrays), arrays)
+    objective = None if header["objective"] is None else Objective.of(header["objective"])
+    if header["version"] == 1:
+        header = _upgraded(header, device, objective)
+    figures = header["evaluation"]
     converted = {
         "gains": np.array(figures["gains"]),
         "values": np.array(figures["values"]),
         "swaps": tuple(Swap(**swap) for swap in figures["swaps"]),
+        "concept": as_concept(figures["concept"]),
+        "ratings": figures["ratings"] and tuple(map(np.array, figures["ratings"])),
     }
+    moments = zip(header["history"], header["objective_history"], strict=True)
     return dict(
-        device=_restore_device(_restore_game(header["game"], arrays), arrays),
+        device=device,
         evaluation=Evaluation(**(figures | converted)),
         settings=as_method(header["settings"]),
-        objective=tuple(objective) if isinstance(objective, list) else objective,
-        history=tuple(Record(*record) for record in header["history"]),
-        **{name: header[name] for name in _PLAIN_FIELDS},
+        objective=objective and objective.choice,
+        history=tuple(Record(*record).with_objective(*standing) for record, standing in moments),
+        **{name: header[name] for name in _PLAIN_FIELDS + _OBJECTIVE_FIELDS},
     )
+
+
+def _upgraded(
+    header: dict[str, Any], device: Device, objective: Objective | None
+) -> dict[str, Any]:
+    """A version 1 header as version 2. All that is new follows from the device, but the bound."""
+    figures, game = header["evaluation"], device.game
+    ratings = audit(device, game, "cce").ratings if isinstance(game, MatrixGame) else None
+    value = objective and objective.sign * objective.score(device, np.array(figures["values"]))
+    return header | {
+        "evaluation": figures | {"concept": "ce", "ratings": ratings},
+        "objective_history": [(None, None)] * len(header["history"]),
+        "objective_value": value,
+        "objective_bound": None,
+    }
 
 
 def _store_game(game: Game, arrays: _Arrays) -> dict[str, Any]:

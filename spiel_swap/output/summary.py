@@ -4,6 +4,7 @@ import html
 
 from spiel_swap._util import display
 from spiel_swap.evaluation.report import summary_rows
+from spiel_swap.methods.search.objectives import Objective
 from spiel_swap.output.answer import Answer
 
 
@@ -31,12 +32,27 @@ def _rows(answer: Answer) -> list[tuple[str, str]]:
     atoms = " + ".join(f"{count:,}" for count in device.num_atoms)
     return [
         ("game", device.game.name),
-        ("method", answer.method + (f" for {answer.objective}" if answer.objective else "")),
+        ("method", answer.method),
+        ("concept", answer.concept),
         ("converged", verdict),
+        *_objective_rows(answer),
         *summary_rows(answer.evaluation),
         ("device", f"components: {len(device.weights):,}; atoms: {atoms}"),
         ("cost", f"{answer.seconds:.2f} s, {answer.history[-1].day:,} days{queries}"),
     ]
+
+
+def _objective_rows(answer: Answer) -> list[tuple[str, str]]:
+    if answer.objective is None:
+        return []
+    objective = Objective(answer.objective)
+    rows = [("objective", str(objective))]
+    value, bound = answer.objective_value, answer.objective_bound
+    if value is not None and bound is not None:
+        limit = f"no equilibrium {'exceeds' if objective.sign > 0 else 'is below'} {bound:.7g}"
+        found = f"yes: {value:.7g}" if answer.optimal else f"not proved: best found {value:.7g}"
+        rows.append(("optimal", f"{found}; {limit}"))
+    return rows
 
 
 def _escaped(text: str) -> str:

@@ -60,7 +60,7 @@ def test_an_oracles_result_needs_its_game_again(here):
 def test_files_of_every_format_version_open_whole(name, values):
     result = ss.load_result(FIXTURES / f"{name}.npz")
     stored = json.loads(np.load(FIXTURES / f"{name}.npz")["header"].tobytes())
-    assert result.evaluation.to_dict() == stored["evaluation"]
+    assert result.evaluation.to_dict().items() >= stored["evaluation"].items()
     assert list(map(list, result.history)) == stored["history"]
     again = ss.evaluate(result, result.device.game.name)
     assert again.values == pytest.approx(values, abs=0.02)

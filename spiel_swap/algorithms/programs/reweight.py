@@ -16,7 +16,6 @@ from spiel_swap._runtime.threads import thread_map
 from spiel_swap._util.arrays import Floats, Ints, Matrix
 from spiel_swap.algorithms.learners.regret_matching import RegretLanes
 from spiel_swap.device import Device, table_device
-from spiel_swap.evaluation.audit import swap_gains
 from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.games.treeplex import Treeplex
 
@@ -140,7 +139,7 @@ class _Deviators:
     def bound(self, weights: Floats) -> float:
         """This player's gain, if told the atom."""
         rewards = self._rewards @ self.table(weights)
-        return float(swap_gains(self._treeplex, self._plans, rewards).sum())
+        return float(self._treeplex.regrets(self._plans, rewards).sum())
 
 
 def _group_by_others(tuples: Ints, player: int) -> tuple[Ints, Ints]:

@@ -1,4 +1,4 @@
-"""Judges a saved result again, and shows the most profitable swaps.
+"""Judges a saved result again, under every concept, and shows the best deviations.
 
 Examples:
   spiel-swap evaluate --result=leduc.npz
@@ -9,9 +9,11 @@ import dataclasses
 
 from absl import flags
 
-from spiel_swap._util import checks
+from spiel_swap._util import checks, display
 from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit
+from spiel_swap.evaluation.candidates.read import as_device
+from spiel_swap.evaluation.concepts import CONCEPTS, as_concept
 from spiel_swap.evaluation.evaluate import evaluate
 from spiel_swap.evaluation.report import swap_lines
 from spiel_swap.result import load_result
@@ -20,6 +22,7 @@ from spiel_swap.result import load_result
 def define(values: flags.FlagValues) -> None:
     options.define_result(values)
     flags.DEFINE_string("game", None, "The game. Only an oracle's result needs it.", values)
+    flags.DEFINE_string("concept", None, f"{options.CONCEPT} By default, the result's.", values)
     text = "Exits with code 3 if the gap is above this."
     flags.DEFINE_float("epsilon", None, text, flag_values=values)
     text = "For an estimate, the size of each batch of fresh samples."
@@ -32,7 +35,19 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     if values.epsilon is not None:
         epsilon = checks.number("epsilon", values.epsilon, zero=True)
         result = dataclasses.replace(result, epsilon=epsilon)
-    evaluation = evaluate(result, values.game, samples=values.samples, seed=values.seed)
-    result = dataclasses.replace(result, evaluation=evaluation)
-    console.report("\n".join([str(result), *swap_lines(evaluation)]), result.to_dict())
+    concept = as_concept(values.concept or result.concept)
+    if concept != result.concept:  # The bound was proved for the other.
+        result = dataclasses.replace(result, objective_bound=None)
+    device = as_device(result, values.game)
+    settings = {"samples": values.samples, "seed": values.seed}
+    verdicts = {name: evaluate(device, concept=name, **settings) for name in CONCEPTS}
+    result = dataclasses.replace(result, evaluation=verdicts[concept])
+    rows = [(name, f"{verdict.gap:.4g}", verdict.kind) for name, verdict in verdicts.items()]
+    table = display.table([("concept", "gap", "kind"), *rows])
+    gaps = {
+        "gaps": {name: verdict.gap for name, verdict in verdicts.items()},
+        "gap_kinds": {name: verdict.kind for name, verdict in verdicts.items()},
+    }
+    lines = [str(result), "", table, *swap_lines(result.evaluation)]
+    console.report("\n".join(lines), result.to_dict() | gaps)
     return Exit.MISSED if values.epsilon is not None and result.gap > result.epsilon else Exit.OK

@@ -52,7 +52,8 @@ def _facts(game: Game) -> dict[str, Any]:
     counts = [treeplex.num_strategies for treeplex in game.treeplexes]
     facts["pure_strategies"] = [None if math.isinf(count) else count for count in counts]
     facts["payoff_range"] = [float(game.payoff_ranges.min()), float(game.payoff_ranges.max())]
-    facts["takes_objectives"] = has_small_normal_form(game)
+    facts["takes_objectives"] = kind != "oracle"
+    facts["takes_gini_and_entropy"] = has_small_normal_form(game)
     return facts
 
 

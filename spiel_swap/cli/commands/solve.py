@@ -6,6 +6,7 @@ Examples:
   spiel-swap solve --game=leduc_poker --epsilon=1e-4 --output=leduc.npz
   spiel-swap solve --game=kuhn_poker --method=multiscale_mwu --json
   spiel-swap solve --game=chicken --objective=max_welfare --plot=chicken.png
+  spiel-swap solve --game=signalling --concept=efce --objective=max_welfare
 """
 
 import warnings
@@ -44,6 +45,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
                 options.objective(values),
                 values.time_limit,
                 values.seed,
+                concept=values.concept,
                 output=values.output,
                 progress=True,
                 chance_samples=values.chance_samples,

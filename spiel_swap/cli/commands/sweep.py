@@ -26,6 +26,7 @@ from spiel_swap.cli.console import Console, Exit, note
 from spiel_swap.cli.jobs import run_jobs
 from spiel_swap.cli.journal import Entry, Journal
 from spiel_swap.errors import InputError
+from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.methods.names import as_method, spelling
 from spiel_swap.methods.search.objectives import Objective
 from spiel_swap.output import plots
@@ -89,6 +90,8 @@ def _jobs(values: flags.FlagValues) -> list[Entry]:
         "objective": objective,
         "time_limit": None if math.isinf(limit) else limit,
         "chance_samples": values.chance_samples,
+        "concept": as_concept(values.concept),
+        "perfect_recall": values.perfect_recall,
     }
     return [dict(zip(axes, one, strict=True)) | fixed for one in itertools.product(*axes.values())]
 

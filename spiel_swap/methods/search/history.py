@@ -3,9 +3,26 @@
 from typing import NamedTuple
 
 
-class Record(NamedTuple):
-    """The best gap after so many days (steps of any kind) and seconds."""
-
+class _Columns(NamedTuple):
     day: int
     seconds: float
     gap: float
+
+
+class Record(_Columns):
+    """The gap of the best device after so many days (steps of any kind) and seconds.
+
+    It unpacks as those three.
+
+    Attributes:
+        objective_value, objective_bound: As in a ``Result``, at that moment.
+    """
+
+    objective_value: float | None = None
+    objective_bound: float | None = None
+
+    def with_objective(self, value: float | None, bound: float | None) -> "Record":
+        """A copy that has those two."""
+        record = Record(*self)
+        record.objective_value, record.objective_bound = value, bound
+        return record

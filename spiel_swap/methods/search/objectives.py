@@ -1,80 +1,146 @@
-"""What to prefer among correlated equilibria."""
+"""What to prefer among equilibria."""
 
 import dataclasses
-from collections.abc import Callable
-from typing import TypeAlias
+import math
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiel_swap._runtime.clock import never_stop, now
 from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
-from spiel_swap.algorithms.programs.dual import maximise_entropy
-from spiel_swap.algorithms.programs.linear import LinearProgram
-from spiel_swap.errors import InputError
+from spiel_swap.device import Device, atom_plans, joint_table
+from spiel_swap.errors import InputError, UnsupportedGameError
+from spiel_swap.games.base import Game
+from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
+from spiel_swap.games.strategies import expand
 
-ObjectiveChoice: TypeAlias = str | ArrayLike  # A name, or one weight a player.
+# A name, one weight a player, or in a matrix game a score for each profile.
+ObjectiveChoice: TypeAlias = str | ArrayLike
 
-_WELFARE = {"max_welfare": 1.0, "min_welfare": -1.0}
-_NAMES = [*_WELFARE, "max_gini", "max_entropy"]
+NAMES = "max_welfare", "min_welfare", "max_min", "max_gini", "max_entropy"
 
 
 @dataclasses.dataclass(frozen=True)
 class Objective:
-    """A checked objective: a name, or one weight a player."""
+    """A checked objective.
 
-    choice: str | tuple[float, ...]
+    Users see its *value*. Solvers always maximise, so they see its *score*: ``sign`` times that.
+
+    Attributes:
+        choice: A name, or numbers as nested tuples.
+    """
+
+    choice: str | tuple[Any, ...]
 
     @classmethod
     def of(cls, objective: ObjectiveChoice) -> "Objective":
         """Checks what a user passed."""
         if isinstance(objective, str):
-            if objective not in _NAMES:
-                raise checks.unknown("objective", objective, _NAMES)
+            if objective not in NAMES:
+                raise checks.unknown("objective", objective, NAMES)
             return cls(objective)
-        weights = checks.real_array("objective", objective)
-        if weights.ndim != 1:
-            raise InputError(f"objective must be one of {_NAMES}, or one weight a player.")
-        return cls(tuple(weights.tolist()))
+        numbers = checks.real_array("objective", objective)
+        if not numbers.ndim or not numbers.size:
+            raise InputError(
+                f"objective must be one of {', '.join(NAMES)}; one weight a player; or a score "
+                "for each profile."
+            )
+        return cls(_nested(numbers))
+
+    def __str__(self) -> str:
+        if isinstance(self.choice, str):
+            return self.choice
+        if isinstance(self.choice[0], tuple):
+            return "a score for each profile"
+        return f"weights {', '.join(f'{weight:g}' for weight in self.choice)}"
 
     @property
-    def solver(self) -> str:
-        """What finds it: ``"lp"`` or ``"dual"``."""
-        return "dual" if self.choice in ("max_gini", "max_entropy") else "lp"
+    def sign(self) -> float:
+        """1 if a higher value is better, and else -1."""
+        return -1.0 if self.choice == "min_welfare" else 1.0
+
+    @property
+    def is_entropy(self) -> bool:
+        """Whether it is Gini's or Shannon's entropy. All others are found by linear programs."""
+        return self.choice in ("max_gini", "max_entropy")
 
     def not_for(self, method: str) -> InputError:
         """The error for a method that cannot pursue this objective."""
         return InputError(
-            f"The method {method!r} cannot pursue the objective {self.choice!r}. "
+            f"The method {method!r} cannot pursue the objective ({self}). "
             'Use method="auto", or leave out the objective.'
         )
 
-    def weights(self, num_players: int) -> Floats:
-        """The weight of each player's payoff in a linear objective."""
-        if isinstance(self.choice, str):
-            return np.full(num_players, _WELFARE[self.choice])
-        if len(self.choice) != num_players:
-            raise InputError(
-                f"objective has {len(self.choice)} weights, and the game has {num_players} "
-                "players. Give one weight a player."
-            )
-        return np.array(self.choice)
+    def check(self, game: Game) -> None:
+        """Refuses numbers that do not fit ``game``."""
+        if isinstance(self.choice, str) or self._has_weights(game):
+            return
+        shape = np.shape(self.choice)
+        weights = f"Give one weight a player: {game.name!r} has {game.num_players}"
+        if game.is_tree and len(shape) > 1:
+            raise UnsupportedGameError(f"A score for each profile needs a matrix game. {weights}.")
+        if game.is_tree or shape != game.num_actions:
+            scores = "" if game.is_tree else f"; or scores shaped {game.num_actions}"
+            raise InputError(f"objective has the shape {shape}. {weights}{scores}.")
 
-    def optimum(
-        self,
-        game: MatrixGame,
-        epsilon: float,
-        deadline: float,
-        while_waiting: Callable[[], None] = never_stop,
-        copies: Floats | None = None,
-    ) -> tuple[Floats | None, bool]:
-        """The best joint distribution by ``deadline``, and whether the search was complete."""
-        if self.solver == "lp":
-            joint = LinearProgram(game).maximise(
-                self.weights(game.num_players), deadline, while_waiting
-            )
-            return joint, joint is not None
-        gini = self.choice == "max_gini"
-        return maximise_entropy(game, gini, epsilon, lambda: now() > deadline, copies)
+    def criteria(self, num_players: int) -> Floats:
+        """Rows of weights on the players. The score is the least of those weighted sums."""
+        if self.choice == "max_min":
+            return np.eye(num_players)
+        if isinstance(self.choice, str):
+            return np.full((1, num_players), self.sign)
+        return np.array([self.choice])
+
+    def outcome_scores(self, game: MatrixGame | ExtensiveGame) -> Floats:
+        """Each criterion at each profile or terminal: ``[criteria, outcomes]``."""
+        if self._has_scores(game):
+            return np.reshape(self.choice, (1, -1))
+        return self.criteria(game.num_players) @ game.payoffs.reshape(game.num_players, -1)
+
+    def score(self, device: Device, values: Floats) -> float:
+        """The score of a device that pays the players ``values``."""
+        if self.is_entropy:
+            joint = _normal_form_joint(device)
+            played = joint[joint > 0]
+            is_gini = self.choice == "max_gini"
+            return float(1 - played @ played if is_gini else -played @ np.log(played))
+        if self._has_scores(device.game):
+            return float(np.vdot(np.array(self.choice), device.joint()))
+        return float((self.criteria(len(values)) @ values).min())
+
+    def ceiling(self, game: Game) -> float:
+        """A score that no device exceeds, equilibrium or not."""
+        if self.is_entropy:
+            profiles = math.prod(treeplex.num_strategies for treeplex in game.treeplexes)
+            return 1 - 1 / profiles if self.choice == "max_gini" else math.log(profiles)
+        if isinstance(game, MatrixGame | ExtensiveGame):
+            scores = self.outcome_scores(game)
+            # The least of the criteria is no more than any one of them, or than their mean.
+            return float(min(scores.max(axis=1).min(), scores.mean(axis=0).max()))
+        extremes = self.criteria(game.num_players)[:, :, None] * game.payoff_ranges
+        return float(extremes.max(axis=2).sum(axis=1).min())
+
+    def _has_weights(self, game: Game) -> bool:
+        return not isinstance(self.choice[0], tuple) and len(self.choice) == game.num_players
+
+    def _has_scores(self, game: Game) -> bool:
+        return not isinstance(self.choice, str) and not self._has_weights(game)
+
+
+def _nested(numbers: Floats) -> tuple[Any, ...]:
+    return tuple(numbers.tolist() if numbers.ndim == 1 else map(_nested, numbers))
+
+
+def _normal_form_joint(device: Device) -> Floats:
+    """The probability of each profile; in a tree, of the reduced strategies that are played."""
+    if not device.game.is_tree:
+        return device.joint()
+    strategies = []
+    for player, treeplex in enumerate(device.game.treeplexes):
+        plans = atom_plans(device, player, np.arange(device.num_atoms[player]))
+        expansion = expand(treeplex, plans)
+        assert expansion is not None  # Entropy is pursued only where the normal form is listed.
+        strategies.append(device.signals[player] @ expansion[1].T)
+    return joint_table(device.weights, strategies)

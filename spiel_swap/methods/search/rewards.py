@@ -9,6 +9,7 @@ from spiel_swap._runtime.workers import Workers
 from spiel_swap.algorithms.dynamics import Dynamics
 from spiel_swap.algorithms.learners.learner import Learner
 from spiel_swap.errors import UnsupportedGameError
+from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.evaluation.judges import Judge, OracleJudge, judge_for
 from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.games.oracle import SampledOracle
@@ -171,10 +172,17 @@ class SampledRewards(Rewards):
 
 
 def rewards_for(
-    game: Game, seed: int, budget: Budget, rng: np.random.Generator, workers: Workers | None
+    game: Game,
+    concept: Concept,
+    seed: int,
+    budget: Budget,
+    rng: np.random.Generator,
+    workers: Workers | None,
 ) -> Rewards:
     """The way in which ``game`` gives its rewards."""
-    judge = judge_for(game, seed, None, workers, budget.check, budget.deadline + GRACE_SECONDS)
+    judge = judge_for(
+        game, concept, seed, None, workers, budget.check, budget.deadline + GRACE_SECONDS
+    )
     if isinstance(judge, OracleJudge):
         return SampledRewards(judge, budget, rng)
     return Rewards(judge, budget, rng)

@@ -6,9 +6,10 @@ import numpy as np
 
 from spiel_swap._runtime.workers import Workers
 from spiel_swap.device import Device, product_device
+from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.games.base import Game
 from spiel_swap.methods.search.budget import Budget
-from spiel_swap.methods.search.goals import Goal, Offer
+from spiel_swap.methods.search.goals import BestScore, Goal, Offer
 from spiel_swap.methods.search.history import Record
 from spiel_swap.methods.search.objectives import Objective
 from spiel_swap.methods.search.rewards import rewards_for
@@ -36,12 +37,17 @@ class Search:
         objective: Objective | None = None,
         budget: Budget | None = None,
         workers: Workers | None = None,
+        concept: Concept = "ce",
     ) -> None:
         self.game, self.epsilon, self.objective = game, epsilon, objective
+        self.concept = concept
         self.budget = budget or Budget()
         self.rng = np.random.default_rng(seed)
-        self.rewards = rewards_for(game, seed, self.budget, self.rng, workers)
+        self.rewards = rewards_for(game, concept, seed, self.budget, self.rng, workers)
         self.goal = Goal(max(epsilon * self.rewards.judge.headroom, self.rewards.resolution))
+        if objective is not None:
+            objective.check(game)
+            self.goal = BestScore(self.goal.target, objective, objective.ceiling(game))
         self.day = 0
         self.history: list[Record] = []
         self.best: Offer | None = None
@@ -58,13 +64,32 @@ class Search:
 
     def offer(self, label: str, device: Device) -> float:
         """Audits a device, keeps it if it is the best, and returns its gap."""
+        return self.consider(self.assess(label, device)).audit.gap
+
+    def assess(self, label: str, device: Device) -> Offer:
+        """Audits a device, and does not keep it."""
         self.rewards.fit_audit()
-        offer = Offer(label, device, self.rewards.judge.audit(device))
+        return self.goal.assess(label, device, self.rewards.judge.audit(device))
+
+    def consider(self, offer: Offer) -> Offer:
+        """Keeps ``offer`` if it is the best."""
         if self.best is None or self.goal.prefers(offer, self.best):
             self.best = offer
-        self.history.append(Record(self.day, self.budget.spent, self.gap))
+        self.history.append(self.record())
         self.budget.enforced = True
-        return offer.audit.gap
+        return offer
+
+    def prove(self, bound: float) -> None:
+        """Takes note that no exact equilibrium scores more than ``bound``."""
+        if isinstance(self.goal, BestScore) and bound < self.goal.bound:
+            self.goal.bound = float(bound)
+            self.history.append(self.record())
+
+    def record(self) -> Record:
+        """Where the run stands."""
+        assert self.best is not None
+        record = Record(self.day, self.budget.spent, self.gap)
+        return record.with_objective(*self.goal.standing(self.best))
 
     def offer_uniform(self) -> None:
         """Starts with uniform play, so that there is always a device to return."""

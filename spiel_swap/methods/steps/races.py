@@ -70,7 +70,7 @@ class RacedRounds:
             self._gaps[power] = search.offer(self._label, device)
         else:
             rewards = search.rewards.source(_JUDGING_SAMPLES * self._size.samples)
-            self._gaps[power] = audit(device, rewards).gap
+            self._gaps[power] = audit(device, rewards, search.concept).gap
 
     def _play_round(self) -> list[Task]:
         self._step *= float(_RACE_FACTOR ** self._leader())

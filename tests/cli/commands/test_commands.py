@@ -11,7 +11,8 @@ def test_solve_save_and_evaluate(run):
     solved = run("solve --game=kuhn_poker --method=multiscale_mwu --output=k.npz --json")
     judged = run("evaluate --result=k.npz --json")
     assert (solved.code, judged.code) == (0, 0)
-    assert KEYS <= solved.json.keys() == judged.json.keys()
+    assert KEYS <= solved.json.keys() <= judged.json.keys()
+    assert list(judged.json["gaps"]) == ["ce", "efce", "efcce", "cce"]
     assert judged.json["gap"] == solved.json["gap"] <= 1e-3
     assert "Most profitable swaps" in run("evaluate --result=k.npz").out
     assert run("evaluate --result=k.npz --epsilon=1e-12").code == 3

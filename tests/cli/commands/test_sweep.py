@@ -1,6 +1,7 @@
 import json
 import os
 import pathlib
+import shutil
 
 import pytest
 
@@ -69,10 +70,23 @@ def test_processes_give_the_same_results(run):
 
 def test_a_job_that_kills_its_process_costs_no_other(monkeypatch):
     fatal = ss.OracleGame([2, 2], lambda player, profiles: os._exit(1), (0, 1))
-    monkeypatch.setattr(jobs, "_portable", lambda game: fatal if game == "fatal" else game)
+    monkeypatch.setattr(jobs, "_portable", lambda game, _: fatal if game == "fatal" else game)
     names = ["chicken", "fatal", "shapley"]
     with open_workers(2) as workers:
-        ended = list(jobs.run_jobs([{"game": name} for name in names], 1000, workers))
+        ended = list(
+            jobs.run_jobs(
+                [{"game": name, "perfect_recall": False} for name in names], 1000, workers
+            )
+        )
     assert sorted((record["game"], "error" in record) for record in ended) == [
         (name, name == "fatal") for name in names
     ]
+
+
+def test_a_released_log_resumes_as_ce(run):
+    shutil.copy(pathlib.Path(__file__).parents[2] / "fixtures/v1_sweep.jsonl", "s.jsonl")
+    before = records()
+    (job,) = run("sweep --games=chicken --output=s.jsonl --json").json["jobs"]
+    assert (job["concept"], job["seconds"], records()) == ("ce", before[0]["seconds"], before)
+    (job,) = run("sweep --games=chicken --output=s.jsonl --concept=cce --json").json["jobs"]
+    assert (job["concept"], len(records())) == ("cce", len(before) + 1)

@@ -1,0 +1,26 @@
+"""The kinds of correlated equilibrium. docs/concepts.md says which to choose."""
+
+from typing import Literal, TypeAlias
+
+from spiel_swap._util import checks
+from spiel_swap.games.base import Game
+
+Concept: TypeAlias = Literal["ce", "efce", "efcce", "cce"]
+
+CONCEPTS: tuple[Concept, ...] = "ce", "efce", "efcce", "cce"  # Each is weaker than the last.
+
+_NAMES: dict[str, Concept] = {concept: concept for concept in CONCEPTS} | {"nfce": "ce"}
+_WITH_ONE_MOVE: dict[Concept, Concept] = {"efce": "ce", "efcce": "cce"}
+
+
+def as_concept(name: object) -> Concept:
+    """The concept that a user named."""
+    if not isinstance(name, str) or name.lower() not in _NAMES:
+        raise checks.unknown("concept", name, _NAMES)
+    return _NAMES[name.lower()]
+
+
+def simplest(concept: Concept, game: Game) -> Concept:
+    """``concept``, or the normal-form one that it equals where nobody has a second move to make."""
+    has_one_move = all(treeplex.num_infosets <= 1 for treeplex in game.treeplexes)
+    return _WITH_ONE_MOVE.get(concept, concept) if has_one_move else concept
