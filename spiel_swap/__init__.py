@@ -3,6 +3,10 @@
 import importlib
 from typing import Any
 
+from spiel_swap._runtime import startup as _startup
+
+_startup.guard_the_command()  # Before the slow imports.
+
 from spiel_swap import algorithms, methods
 from spiel_swap.device import Device
 from spiel_swap.errors import (

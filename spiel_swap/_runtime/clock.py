@@ -13,15 +13,22 @@ class _CompileWatch(event.Listener):
     def __init__(self) -> None:
         self.seconds = 0.0
         self._started = 0.0
+        self._depth = 0  # A kernel that calls another compiles it on the way.
 
     def on_start(self, compilation: Any) -> None:
-        if self._is_ours(compilation):
-            if not self._started:
-                print("spiel_swap: compiling kernels; later runs use the cache.", file=sys.stderr)
+        if not self._is_ours(compilation):
+            return
+        if not self._started:
+            print("spiel_swap: compiling kernels; later runs use the cache.", file=sys.stderr)
+        if not self._depth:
             self._started = time.perf_counter()
+        self._depth += 1
 
     def on_end(self, compilation: Any) -> None:
-        if self._is_ours(compilation):
+        if not self._is_ours(compilation):
+            return
+        self._depth -= 1
+        if not self._depth:
             self.seconds += time.perf_counter() - self._started
 
     @staticmethod

@@ -4,6 +4,7 @@ import contextlib
 import os
 import pathlib
 import secrets
+import stat
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -52,7 +53,7 @@ def replacing(path: AnyPath, keep: bool = True) -> Iterator[BinaryIO]:
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
             raise OSError("it is not a regular, writable file")
         try:
-            with open(draft, "xb") as file:
+            with _create(draft, target) as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
@@ -61,6 +62,24 @@ def replacing(path: AnyPath, keep: bool = True) -> Iterator[BinaryIO]:
         finally:
             with contextlib.suppress(OSError):
                 draft.unlink()
+
+
+def _create(draft: pathlib.Path, target: pathlib.Path) -> BinaryIO:
+    """Opens a new file. If ``target`` exists, it gets that file's owner, group and mode."""
+    if not target.exists():
+        return open(draft, "xb")
+    old = target.stat()
+
+    def opener(path: str, flags: int) -> int:
+        descriptor = os.open(path, flags, 0o600)  # Private until it has the old file's rights.
+        for owner, group in (-1, old.st_gid), (old.st_uid, -1):  # Only root may set the owner.
+            with contextlib.suppress(OSError, AttributeError):  # Windows has no chown.
+                os.chown(path, owner, group)
+        with contextlib.suppress(OSError):  # Some file systems have no modes.
+            os.chmod(path, stat.S_IMODE(old.st_mode))
+        return descriptor
+
+    return open(draft, "xb", opener=opener)
 
 
 def check_writable(path: AnyPath) -> None:

@@ -17,15 +17,26 @@ def kernel(function: _Function) -> _Function:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return numba.njit(**_OPTIONS)(function)
-    if cache := getattr(compiled, "_cache", None):
-        cache.save_overload = functools.partial(_unless_disk_is_full, cache.save_overload)
+    # numba lets a fault of its cache fail the call, and has no setting against that. These hooks
+    # are private, so a version that lacks them keeps its cache as it is.
+    with contextlib.suppress(AttributeError):
+        cache = compiled._cache
+        load, save, empty = cache.load_overload, cache.save_overload, cache.flush
+        cache.load_overload = functools.partial(_unless_cache_fails, load, empty)
+        cache.save_overload = functools.partial(_unless_cache_fails, save, empty)
     return compiled
 
 
-def _unless_disk_is_full(save: Callable[..., None], *arguments: Any) -> None:
-    """numba would fail the call that it has just compiled for, and has no setting against that."""
-    with contextlib.suppress(OSError):
-        save(*arguments)
+def _unless_cache_fails(
+    use: Callable[..., Any], empty: Callable[[], None], *arguments: Any, **settings: Any
+) -> Any:
+    """Makes a damaged file or a full disk a miss, and empties the cache so that it can heal."""
+    try:
+        return use(*arguments, **settings)
+    except Exception:  # Unpickling a damaged file can raise anything.
+        with contextlib.suppress(OSError):
+            empty()
+        return None
 
 
 def inlined(function: _Function) -> _Function:

@@ -40,9 +40,24 @@ def thread_map(
     def share(thread: int) -> list[_Out]:
         return [function(item) for item in items[thread::threads]]
 
-    others = [_pool(os.getpid()).submit(share, thread) for thread in range(1, threads)]
-    shares = [share(0), *(other.result() for other in others)]
+    others = [_start(functools.partial(share, thread)) for thread in range(1, threads)]
+    shares = [share(0), *(finish() for finish in others)]
     return [shares[index % threads][index // threads] for index in range(len(items))]
+
+
+def _start(task: Callable[[], _Out]) -> Callable[[], _Out]:
+    """Hands ``task`` to the pool if that is open, and returns the call that gives its answer."""
+    try:
+        return _pool(os.getpid()).submit(task).result
+    except RuntimeError as error:
+        if not is_shutdown_error(error):
+            raise
+        return task
+
+
+def is_shutdown_error(error: RuntimeError) -> bool:
+    """Whether a pool refused work because the main thread has ended. Other threads may go on."""
+    return "shutdown" in str(error)
 
 
 def interruptibly(function: Callable[[], _Out], while_waiting: Callable[[], None]) -> _Out:

@@ -1,32 +1,175 @@
 """Where jobs run: here, in local processes, or on a Dask cluster."""
 
 import contextlib
-import dataclasses
-from collections.abc import Callable, Iterable, Iterator
+import functools
+import itertools
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, wait
 from typing import Any
 
+from spiel_swap._runtime.clock import never_stop
+from spiel_swap._runtime.threads import is_shutdown_error
 from spiel_swap._util import checks
 from spiel_swap.errors import FileError, InputError
 
+Job = tuple[Any, ...]  # The arguments of one call.
 
-@dataclasses.dataclass(frozen=True)
+_POLL_SECONDS = 0.05
+_KILL_SECONDS = 2.0  # The longest to wait for abandoned processes to be killed.
+_COLLECTOR = "spiel_swap collector"
+
+
 class Workers:
-    """``count`` workers behind a joblib backend; without one, this process."""
+    """This process, as the only worker.
 
-    count: int = 1
-    backend: Callable[[], Any] | None = None
+    Attributes:
+        count: How many jobs can run at once.
+        is_remote: Whether jobs are sent to other processes.
+    """
+
+    count = 1
+    is_remote = False
 
     def starmap(
-        self, function: Callable[..., Any], jobs: Iterable[tuple], ordered: bool = True
-    ) -> Iterator[Any]:
-        """Yields ``function(*job)`` for each job; as they finish, if not ``ordered``."""
-        if self.backend is None:
-            return (function(*job) for job in jobs)
+        self,
+        function: Callable[..., Any],
+        jobs: Iterable[Job],
+        ordered: bool = True,
+        while_waiting: Callable[[], None] = never_stop,
+    ) -> Iterable[Any]:
+        """``function(*job)`` for each job.
+
+        If ``ordered``, the answers come together, and ``while_waiting`` may raise to abandon
+        remote jobs. If not, each comes as its job ends, and a worker holds two jobs at most.
+        """
+        if ordered:
+            return self._gather(function, list(jobs), while_waiting)
+        return self._stream(function, jobs)
+
+    def _gather(
+        self, function: Callable[..., Any], jobs: Sequence[Job], while_waiting: Callable[[], None]
+    ) -> list[Any]:
+        return [function(*job) for job in jobs]
+
+    def _stream(self, function: Callable[..., Any], jobs: Iterable[Job]) -> Iterator[Any]:
+        return itertools.starmap(function, jobs)
+
+
+class _Processes(Workers):
+    """Local processes, which joblib keeps from one run to the next."""
+
+    is_remote = True
+
+    def __init__(self, n_jobs: int) -> None:
         import joblib
 
-        order = "generator" if ordered else "generator_unordered"
-        parallel = joblib.Parallel(self.count, self.backend(), order, batch_size=1)
-        return parallel(joblib.delayed(function)(*job) for job in jobs)
+        self.count = joblib.effective_n_jobs(n_jobs)
+        self._parallel = functools.partial(joblib.Parallel, self.count, "loky", batch_size=1)
+        self._delayed = joblib.delayed
+
+    def _gather(
+        self, function: Callable[..., Any], jobs: Sequence[Job], while_waiting: Callable[[], None]
+    ) -> list[Any]:
+        try:
+            return self._gather_in_a_thread(function, jobs, while_waiting)
+        except RuntimeError as error:
+            if not is_shutdown_error(error):
+                raise
+            return super()._gather(function, jobs, while_waiting)
+
+    def _stream(self, function: Callable[..., Any], jobs: Iterable[Job]) -> Iterator[Any]:
+        return self._run(self._parallel(return_as="generator_unordered"), function, jobs)
+
+    def _run(self, parallel: Any, function: Callable[..., Any], jobs: Iterable[Job]) -> Any:
+        with _new_processes_ignore_ctrl_c():
+            return parallel(self._delayed(function)(*job) for job in jobs)
+
+    def _gather_in_a_thread(
+        self, function: Callable[..., Any], jobs: Sequence[Job], while_waiting: Callable[[], None]
+    ) -> list[Any]:
+        """joblib blocks until it has the answers, so another thread waits for it."""
+        parallel = self._parallel()
+        answers: Future[list[Any]] = Future()
+
+        def collect() -> None:
+            try:
+                answers.set_result(self._run(parallel, function, jobs))
+            except BaseException as error:
+                answers.set_exception(error)
+
+        threading.Thread(target=collect, name=_COLLECTOR, daemon=True).start()
+        try:
+            while not wait([answers], _POLL_SECONDS).done:
+                while_waiting()
+        except BaseException:
+            parallel.timeout = 0  # joblib kills the processes of a job that is overdue.
+            wait([answers], _KILL_SECONDS)
+            raise
+        return answers.result()
+
+
+@contextlib.contextmanager
+def _new_processes_ignore_ctrl_c() -> Iterator[None]:
+    """Ctrl-C reaches every process of a terminal, but only this one should act on it.
+
+    A worker would print a traceback, or leave half an answer that joblib waits on for ever.
+    """
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # Starting it later would clear the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def has_stuck_pool() -> bool:
+    """Whether joblib still waits for a process that was killed while it answered."""
+    collectors = [thread for thread in threading.enumerate() if thread.name == _COLLECTOR]
+    for collector in collectors:
+        collector.join(_POLL_SECONDS)
+    return any(collector.is_alive() for collector in collectors)
+
+
+class _Cluster(Workers):
+    """The workers of a Dask cluster."""
+
+    is_remote = True
+
+    def __init__(self, client: Any) -> None:
+        self.count = max(sum(client.nthreads().values()), 1)
+        self._client = client
+
+    def _gather(
+        self, function: Callable[..., Any], jobs: Sequence[Job], while_waiting: Callable[[], None]
+    ) -> list[Any]:
+        import distributed
+
+        futures = [self._submit(function, job) for job in jobs]
+        while not all(future.done() for future in futures):
+            with contextlib.suppress(TimeoutError):
+                distributed.wait(futures, _POLL_SECONDS)
+            while_waiting()
+        return self._client.gather(futures)
+
+    def _stream(self, function: Callable[..., Any], jobs: Iterable[Job]) -> Iterator[Any]:
+        import distributed
+
+        waiting = (self._submit(function, job) for job in jobs)
+        running = distributed.as_completed(list(itertools.islice(waiting, 2 * self.count)))
+        for future in running:
+            yield future.result()
+            running.update(list(itertools.islice(waiting, 1)))
+
+    def _submit(self, function: Callable[..., Any], job: Job) -> Any:
+        """Bound arguments arrive as they are; Dask would search loose ones for tasks."""
+        return self._client.submit(functools.partial(function, *job), pure=False)
 
 
 @contextlib.contextmanager
@@ -35,12 +178,7 @@ def open_workers(n_jobs: int = 1, scheduler: str | None = None) -> Iterator[Work
     if n_jobs != -1:
         checks.whole("n_jobs (or -1 for every core)", n_jobs)
     if scheduler is None:
-        if n_jobs == 1:
-            yield Workers()
-        else:
-            import joblib
-
-            yield Workers(joblib.effective_n_jobs(n_jobs), lambda: "loky")
+        yield _local(n_jobs)
         return
     distributed = checks.extra("distributed", "dask")
     try:
@@ -50,23 +188,20 @@ def open_workers(n_jobs: int = 1, scheduler: str | None = None) -> Iterator[Work
             f"No Dask scheduler answers at {scheduler!r} ({error}). Start one with "
             "`dask scheduler`, and pass the address that it prints."
         ) from None
-    with client:
+    with client:  # Leaving cancels the jobs that were abandoned.
         try:
             client.wait_for_workers(1, timeout=30)
         except TimeoutError:
             raise InputError(
                 f"The cluster at {scheduler!r} has no workers. Run `dask worker {scheduler}`."
             ) from None
-        yield _cluster(client)
+        yield _Cluster(client)
 
 
-def _cluster(client: Any) -> Workers:
-    from joblib._dask import DaskDistributedBackend
-
-    count = sum(client.nthreads().values())
-
-    class Backend(DaskDistributedBackend):
-        def effective_n_jobs(self, n_jobs: int) -> int:
-            return max(count, 2)  # Told of only one worker, joblib would run the jobs here.
-
-    return Workers(count, lambda: Backend(client=client))
+def _local(n_jobs: int) -> Workers:
+    try:
+        return Workers() if n_jobs == 1 else _Processes(n_jobs)
+    except RuntimeError as error:
+        if not is_shutdown_error(error):
+            raise
+        return Workers()

@@ -6,7 +6,9 @@ import os
 import signal
 import sys
 import textwrap
+import threading
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from types import ModuleType
 from typing import Any, TextIO
@@ -14,19 +16,22 @@ from typing import Any, TextIO
 from absl import flags
 
 from spiel_swap import __version__
-from spiel_swap._runtime import threads
+from spiel_swap._runtime import threads, workers
 from spiel_swap._util import checks, display
+from spiel_swap.cli import flagfiles
 from spiel_swap.cli.commands import COMMANDS as _COMMANDS
 from spiel_swap.cli.console import Console, Exit, note
 from spiel_swap.errors import InputError, SpielSwapError
 
 _HELP = {"--help", "-h", "-help", "--helpfull", "--helpshort"}
 _WIND_UP_SECONDS = 2.0
+_REPEAT_SECONDS = 0.05  # Long enough for the callback that lost a signal to have returned.
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs the command, and returns its exit code."""
-    with _Signals() as signals, _reserved_stdout() as stdout:
+    with _Signals() as signals, _reserved_stdout() as stdout, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: note(f"warning: {message}")
         try:
             code = _dispatch(list(sys.argv[1:] if arguments is None else arguments), stdout)
         except SpielSwapError as error:
@@ -39,8 +44,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             note("interrupted.")
             code = Exit.INTERRUPTED
     status = 128 + signals.received if code == Exit.INTERRUPTED else int(code)
-    if threads.has_abandoned_call():  # Shutting Python down under it would hang or crash.
-        os._exit(status)
+    if threads.has_abandoned_call() or workers.has_stuck_pool():
+        os._exit(status)  # Shutting Python down would hang or crash.
     return status
 
 
@@ -70,21 +75,11 @@ def _dispatch(arguments: list[str], stdout: TextIO) -> Exit:
 def _parse(values: flags.FlagValues, name: str, arguments: list[str]) -> None:
     remedy = f"See spiel-swap {name} --help."
     try:
-        stray = values([name, *_without_marks(values.read_flags_from_files(arguments))])[1:]
+        stray = values([name, *flagfiles.expanded(arguments)])[1:]
     except flags.Error as error:
         raise InputError(f"{str(error).rstrip('.')}. {remedy}") from None
-    except UnicodeDecodeError:
-        raise InputError("The flag file is not UTF-8 text. Save it as UTF-8.") from None
     if stray:
         raise InputError(f"Unexpected argument {stray[0]!r}. Write flags as --name=value. {remedy}")
-
-
-def _without_marks(arguments: list[str]) -> Iterator[str]:
-    """absl keeps a flag file's byte-order mark, and so a first line that is blank or a comment."""
-    for argument in arguments:
-        line = argument.removeprefix("\ufeff")
-        if line == argument or (line and not line.startswith("#")):
-            yield line
 
 
 def _overview() -> str:
@@ -121,9 +116,11 @@ class _Signals:
 
     def __enter__(self) -> "_Signals":
         self._before = {n: signal.signal(n, self._stop) for n in (signal.SIGINT, signal.SIGTERM)}
+        self._hook, sys.unraisablehook = sys.unraisablehook, self._repeat_if_lost
         return self
 
     def __exit__(self, *_: object) -> None:
+        sys.unraisablehook = self._hook
         for number, handler in self._before.items():
             signal.signal(number, handler)
 
@@ -131,6 +128,14 @@ class _Signals:
         if time.monotonic() > self._last + _WIND_UP_SECONDS:
             self.received, self._last = number, time.monotonic()
             raise KeyboardInterrupt
+
+    def _repeat_if_lost(self, unraisable: Any) -> None:
+        """Python drops what is raised in a finaliser, or in a callback of the compiler."""
+        if unraisable.exc_type is not KeyboardInterrupt:
+            self._hook(unraisable)
+            return
+        self._last = -math.inf
+        threading.Timer(_REPEAT_SECONDS, signal.raise_signal, [self.received]).start()
 
 
 @contextlib.contextmanager

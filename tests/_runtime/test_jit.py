@@ -1,8 +1,11 @@
+import runpy
 import sys
 
 import numba
+import pytest
 
 import spiel_swap as ss
+from spiel_swap._runtime import jit
 
 
 def test_each_kernel_has_one_signature():
@@ -20,3 +23,26 @@ def test_each_kernel_has_one_signature():
     }
     assert len(kernels) >= 7
     assert set(kernels.values()) == {1}, kernels
+
+
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:-9], lambda b: bytes(len(b))])
+def test_a_damaged_cache_heals(tmp_path, monkeypatch, files, damage):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    (tmp_path / "double.py").write_text("def double(x): return 2 * x")
+    function = runpy.run_path(tmp_path / "double.py", run_name="builtins")["double"]
+
+    def cache_hits():
+        compiled = jit.kernel(function)
+        assert compiled(21) == 42
+        return compiled.stats.cache_hits.total()
+
+    cache_hits()
+    (file,) = tmp_path.rglob(files)
+    file.write_bytes(damage(file.read_bytes()))
+    assert [cache_hits(), cache_hits()] == [0, 1]
+
+
+def test_kernels_work_without_numbas_private_hooks(monkeypatch):
+    monkeypatch.setattr(numba, "njit", lambda **_: lambda function: function)
+    assert jit.kernel(abs)(-2) == 2

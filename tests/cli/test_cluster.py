@@ -71,6 +71,17 @@ def test_a_sweep_survives_the_loss_of_a_worker(cluster, run):
     assert [job["gap"] for job in shared.json["jobs"]] == [job["gap"] for job in alone.json["jobs"]]
 
 
+def test_the_time_limit_holds_while_a_cluster_works(cluster, tmp_path):
+    def payoff(player, profiles):
+        while not (tmp_path / "go").exists():
+            time.sleep(0.05)
+
+    game = ss.OracleGame([9, 9], payoff, (0, 1))
+    with pytest.raises(ss.TooLargeError, match="time limit ran out"):
+        ss.solve(game, time_limit=0.5, scheduler=cluster.scheduler_address)
+    (tmp_path / "go").touch()
+
+
 def test_a_scheduler_that_has_stopped(cluster, run):
     address = cluster.scheduler_address
     cluster.close()

@@ -4,19 +4,18 @@ import contextlib
 import json
 import os
 import pathlib
-import pty
-import resource
 import shutil
 import signal
 import subprocess
 import sys
-import termios
 import time
 
 import numpy as np
 import pytest
 
 import spiel_swap as ss
+
+pty, resource, termios = map(pytest.importorskip, ["pty", "resource", "termios"])
 
 COMMAND = [sys.executable, "-m", "spiel_swap"]
 ENDLESS = "solve --game=leduc_poker --method=multiscale_mwu --epsilon=0 --time_limit=300"
@@ -57,6 +56,33 @@ def test_a_signal_reports_and_saves_the_best_device(start, number):
     assert (process.returncode, saved.ending) == (128 + number, "interrupted")
     assert json.loads(out)["gap"] == saved.gap == ss.evaluate(saved).gap < 1
     assert "Traceback" not in err
+
+
+@pytest.mark.parametrize(
+    ("command", "number"),
+    [(COMMAND, signal.SIGINT), ([pathlib.Path(sys.executable).with_name("spiel-swap")], 15)],
+)
+def test_a_signal_during_the_first_imports(here, command, number):
+    (here / "numpy.py").write_text(f"import signal; signal.raise_signal({int(number)})")
+    path = os.pathsep.join([str(here), str(pathlib.Path(ss.__file__).parents[1])])
+    environment = os.environ | {"PYTHONPATH": path}
+    ended = subprocess.run([*command, "solve"], env=environment, capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (128 + number, "spiel-swap: interrupted.\n")
+
+
+def test_a_signal_that_python_drops_is_repeated(run, monkeypatch):
+    class Finalised:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    def work(*_):
+        Finalised()
+        for _ in range(500):
+            time.sleep(0.01)
+        return 0
+
+    monkeypatch.setattr("spiel_swap.cli.commands.info.run", work)
+    assert run("info") == (130, "", "spiel-swap: interrupted.\n")
 
 
 def test_a_signal_ends_a_linear_program(start):

@@ -14,8 +14,9 @@ from spiel_swap.errors import InputError
 from spiel_swap.games.oracle.game import OracleGame, Payoff
 
 _CALL_ENTRIES = 2**16  # Profiles times players in one call; more would leave the cache.
-_FIRST_CALL_SIZE = 64
+_REMOTE_CALL_ENTRIES = 2**21  # Sending a call to a worker costs more than leaving the cache.
 _CALL_SECONDS = 0.2, 0.5  # Shorter calls waste time on overhead, and longer ones delay a stop.
+_ROUNDING = 1e-9  # How far a payoff may lie outside its range, relative to the end that it passes.
 
 
 class OracleClient:
@@ -40,19 +41,21 @@ class OracleClient:
         self.queries = 0
         self._workers = workers or Workers()
         self._between_calls = between_calls
-        self._call_size = _FIRST_CALL_SIZE
+        entries = _REMOTE_CALL_ENTRIES if self._workers.is_remote else _CALL_ENTRIES
+        most = max(entries // game.num_players, 1)
+        self._paces = [_Pace(most) for _ in range(game.num_players)]
 
     def payoffs(self, player: int, profiles: Ints) -> Floats:
         """The payoff of each of ``player``'s actions in each profile: ``[profiles, actions]``.
 
         The player's own entry of a profile is not read.
         """
-        actions = self.game.num_actions[player]
+        actions, pace = self.game.num_actions[player], self._paces[player]
         table = np.empty((len(profiles), actions))
         flat, done = table.reshape(-1), 0
         while done < flat.size:
             self._between_calls()
-            stop = min(done + self._call_size * self._workers.count, flat.size)
+            stop = min(done + pace.call_size * self._workers.count, flat.size)
             share = math.ceil((stop - done) / self._workers.count)
             asked = self.game.payoff, self.game.payoff_range, player, actions
             jobs = []
@@ -62,19 +65,34 @@ class OracleClient:
                 jobs.append((*asked, rows, skip, part.stop - part.start))
             started = now()
             self.queries += stop - done
-            flat[done:stop] = np.concatenate(list(self._workers.starmap(_ask, jobs)))
-            self._resize_calls(now() - started, full=share == self._call_size)
+            answers = self._workers.starmap(_ask, jobs, while_waiting=self._between_calls)
+            flat[done:stop] = np.concatenate(list(answers))
+            pace.record(share, now() - started)
             done = stop
         return table
 
-    def _resize_calls(self, seconds: float, full: bool) -> None:
-        """Keeps calls short, so that a slow oracle does not overrun the time limit."""
+
+class _Pace:
+    """Sizes the calls for one player's payoffs, so that a slow oracle can be stopped in time.
+
+    It starts with one profile. The quickest call so far stands for the cost that every call has,
+    which smaller calls would not lower, and would only pay more often.
+    """
+
+    def __init__(self, most: int) -> None:
+        self.call_size = 1
+        self._most = most
+        self._quickest = math.inf
+
+    def record(self, size: int, seconds: float) -> None:
+        """Takes in that a call for ``size`` profiles took ``seconds``."""
         short, long = _CALL_SECONDS
-        if seconds > long:
-            self._call_size = max(self._call_size // 2, 1)
-        elif seconds < short and full:
-            most = _CALL_ENTRIES * (32 if self._workers.backend else 1) // self.game.num_players
-            self._call_size = min(self._call_size * 2, max(most, 1))
+        self._quickest = min(self._quickest, seconds)
+        extra = seconds - self._quickest
+        if extra > long:
+            self.call_size = max(int(size * long / extra / 2), 1)
+        elif extra < short and size == self.call_size:
+            self.call_size = min(2 * size, self._most)
 
 
 def _ask(
@@ -109,14 +127,19 @@ def checked_payoffs(
             f"The oracle returned the shape {values.shape} for {len(profiles)} profiles, starting "
             f"{where(0)}. Return one payoff a profile: the shape ({len(profiles)},)."
         )
-    low, high = payoff_range
-    slack = 1e-9 * (high - low)
-    if not (values.min() >= low - slack and values.max() <= high + slack):
-        row = int(np.argmin((values >= low - slack) & (values <= high + slack)))
+    low, high = _widened(*payoff_range)
+    if not (values.min() >= low and values.max() <= high):
+        row = int(np.argmin((values >= low) & (values <= high)))
         if np.isnan(values[row]):
             raise InputError(f"The oracle returned NaN {where(row)}. Return a number there.")
         raise InputError(
-            f"The oracle returned {values[row]:g} {where(row)}, outside payoff_range="
+            f"The oracle returned {values[row]:.15g} {where(row)}, outside payoff_range="
             f"{payoff_range}. Widen the range, or mend the payoff."
         )
     return values
+
+
+def _widened(low: float, high: float) -> tuple[float, float]:
+    """A range with room for rounding. A huge penalty at one end makes none at the other."""
+    below, above = (_ROUNDING * min(max(abs(end), 1), high - low) for end in (low, high))
+    return low - below, high + above
