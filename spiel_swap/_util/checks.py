@@ -130,5 +130,9 @@ def explained(what: str, remedy: str, kind: type[InputError] = InputError) -> It
     except SpielSwapError:
         raise
     except Exception as error:
-        cause = " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
-        raise kind(f"{what}: {cause}. {remedy}") from error
+        raise kind(f"{what}: {cause(error)}. {remedy}") from error
+
+
+def cause(error: Exception) -> str:
+    """What other people's ``error`` says, on one short line."""
+    return " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__

@@ -11,6 +11,8 @@ from spiel_swap._util.arrays import Floats, Ints, Matrix, batches, one_hot
 from spiel_swap.device.mixture import MAX_TABLE, Mixture, atom_plans, draw, joint_table
 from spiel_swap.errors import TooLargeError, UnsupportedGameError
 from spiel_swap.games.base import Game
+from spiel_swap.games.builder import stated_key
+from spiel_swap.games.files.gambit import is_gambit_key
 from spiel_swap.games.openspiel.policies import tabular_policy, turn_based_key
 from spiel_swap.games.strategies import distinct, expand, is_pure
 from spiel_swap.games.treeplex import Treeplex
@@ -20,12 +22,13 @@ _MOST_PROBABILITIES = 20_000_000  # Over all the tables of an exact list.
 
 def to_openspiel(device: Mixture, samples: int | None, seed: int) -> list[tuple[float, Any]]:
     """See ``Device.to_openspiel``."""
+    game = device.game
+    _check_keys(game)
     if samples is None:
         strategies, profiles, probabilities = _expanded(device)
     else:
         count, rng = checks.whole("samples", samples), checks.generator(seed)
         strategies, profiles, probabilities = _sampled(device, count, rng)
-    game = device.game
     tables = [
         {
             index: _canonical_table(game, player, strategies[player][:, [index]])
@@ -36,13 +39,34 @@ def to_openspiel(device: Mixture, samples: int | None, seed: int) -> list[tuple[
     entries = []
     for probability, profile in zip(probabilities.tolist(), profiles.T, strict=True):
         merged = {k: v for own, i in zip(tables, profile, strict=True) for k, v in own[i].items()}
-        if len(merged) < sum(treeplex.num_infosets for treeplex in game.treeplexes):
-            raise UnsupportedGameError(
-                f"Two players of {game.name!r} share an information state string, so one "
-                "OpenSpiel table cannot hold them both. Use Device.sample() instead."
-            )
         entries.append((probability, tabular_policy(merged)))
     return entries
+
+
+def _check_keys(game: Game) -> None:
+    """Refuses a game whose information sets have no keys of their own in OpenSpiel."""
+    keys = [
+        turn_based_key(game, player, key)
+        for player, treeplex in enumerate(game.treeplexes)
+        for key in treeplex.keys
+    ]
+    if game.origin.openspiel is None and keys and all(map(is_gambit_key, keys)):
+        raise UnsupportedGameError(
+            f"{game.name!r} was read from an .efg file, and OpenSpiel's reader gives that file "
+            "other keys and action ids. Solve pyspiel.load_efg_game(text) instead, or use "
+            "Device.sample()."
+        )
+    if any(stated_key(key) != key for treeplex in game.treeplexes for key in treeplex.keys):
+        raise UnsupportedGameError(
+            f"With perfect_recall=True, the players of {game.name!r} know more than OpenSpiel's "
+            "information state strings say, so its tables cannot hold their strategies. Use "
+            "Mediator or Device.sample() instead."
+        )
+    if len(set(keys)) < len(keys):
+        raise UnsupportedGameError(
+            f"Two players of {game.name!r} share an information state string, so one "
+            "OpenSpiel table cannot hold them both. Use Device.sample() instead."
+        )
 
 
 def _canonical_table(game: Game, player: int, plan: Floats) -> dict[str, list[tuple[int, float]]]:

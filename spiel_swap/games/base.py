@@ -5,7 +5,7 @@ import dataclasses
 import functools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -25,11 +25,13 @@ class Origin:
     Attributes:
         name: What to call the game.
         player_names: What to call its players; empty if the source does not say.
-        openspiel: The string that loads it in OpenSpiel, if it came from there.
+        openspiel: What OpenSpiel calls it, if it came from there. Other games may share that.
         simultaneous: Whether OpenSpiel's evaluators need its turn-based form.
         chance_samples: The number of chance-free draws that stand in for the game, if any do.
         seed: The seed of those draws.
         perfect_recall: Whether players were made to remember their own information and moves.
+        recipe: JSON that may load it in OpenSpiel again. What it loads is checked before use.
+        python_digest: For a game written in Python, a digest of its class and attributes.
     """
 
     name: str
@@ -39,6 +41,8 @@ class Origin:
     chance_samples: int | None = None
     seed: int = 0
     perfect_recall: bool = False
+    recipe: str | None = dataclasses.field(default=None, repr=False)
+    python_digest: str | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -84,9 +88,15 @@ class Game:
         self.origin = origin
         self.name = origin.name
         self.openspiel_game: Any = None
+        self._openspiel_parcel: Any = None  # Carries that game through a pickle or a deep copy.
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "openspiel_game": None}  # Not all of OpenSpiel's games pickle.
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        if getattr(self, "_openspiel_parcel", None) is None:
+            return super().__reduce_ex__(protocol)
+        return _with_parcel, (type(self), self.__getstate__())
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r}, {self.num_players} players)"
@@ -110,6 +120,14 @@ class Game:
         """What the game calls ``player``."""
         names = self.origin.player_names
         return (names[player] if names else "") or f"player {player}"
+
+
+def _with_parcel(kind: Any, state: dict[str, Any]) -> Any:
+    """Restores a game. Its ``__setstate__`` derives it afresh, and so would drop the parcel."""
+    game = kind.__new__(kind)
+    game.__setstate__(state)
+    game._openspiel_parcel = state["_openspiel_parcel"]
+    return game
 
 
 class RewardGame(Game, abc.ABC):

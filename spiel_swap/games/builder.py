@@ -1,15 +1,20 @@
 """Collects the information sets and terminals of a tree as a walk meets them."""
 
+import collections
 from array import array
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spiel_swap.errors import UnsupportedGameError
 from spiel_swap.games.base import Origin
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.treeplex import Treeplex
+
+_RECALLING = " [recalling "  # What a key gains, where it alone would stand for several pasts.
+_RECALLED_MOVES = 12  # A key spells out no more; a number tells the rest apart.
 
 
 class Infoset(NamedTuple):
@@ -23,6 +28,9 @@ class Infoset(NamedTuple):
 class TreeBuilder:
     """Builds an ``ExtensiveGame`` from a top-down walk.
 
+    With ``origin.perfect_recall``, a key that is met after different moves of its player stands
+    for several information sets. Each of them gets a key that adds what the player recalls.
+
     Attributes:
         infosets: For each player, the information sets met so far, by key.
     """
@@ -32,9 +40,7 @@ class TreeBuilder:
         self.infosets: list[dict[str, Infoset]] = [{} for _ in range(num_players)]
         self._sequences, self._chance, self._payoffs = array("i"), array("d"), array("d")
         self._names: list[list[str]] = [[] for _ in range(num_players)]
-        self._recall_remedy = recall_remedy or (
-            "Use a version of the game in which players remember what they saw and did."
-        )
+        self._recall_remedy = recall_remedy
 
     def enter(
         self, player: int, key: str, parent_sequence: int, actions: list[int], names: Iterable[str]
@@ -44,29 +50,47 @@ class TreeBuilder:
         ``names`` is read only if the information set is new.
         """
         known = self.infosets[player].get(key)
+        if known and known.parent_sequence != parent_sequence and self.origin.perfect_recall:
+            key = f"{key}{_RECALLING}{parent_sequence}]"  # Until build() can say it in words.
+            known = self.infosets[player].get(key)
         if known is None:
             known = Infoset(parent_sequence, actions, len(self._names[player]) + 1)
             self.infosets[player][key] = known
             self._names[player].extend(names)
-        elif known.parent_sequence != parent_sequence or known.actions != actions:
-            named = self.origin.player_names and self.origin.player_names[player]
-            who = f"player {named or player!r}"
-            how = (
-                "after different earlier moves of their own"
-                if known.parent_sequence != parent_sequence
-                else "with different legal actions"
+        elif known.parent_sequence != parent_sequence:
+            self._refuse(
+                player,
+                key,
+                "after different earlier moves of their own. To let players remember what they "
+                f"saw and did, pass perfect_recall=True (--perfect_recall). {self._recall_remedy}",
             )
-            raise UnsupportedGameError(
-                f"{self.origin.name!r} has imperfect recall: {who} reaches the information set "
-                f"{key[:300]!r} {how}. {self._recall_remedy}"
+        elif known.actions != actions:
+            self._refuse(
+                player,
+                stated_key(key),
+                "with different legal actions. A player sees which actions it has, so give such "
+                "states different information.",
             )
         return known.first_sequence
+
+    def _refuse(self, player: int, key: str, how: str) -> NoReturn:
+        named = self.origin.player_names and self.origin.player_names[player]
+        raise UnsupportedGameError(
+            f"{self.origin.name!r} has imperfect recall: player {named or player!r} reaches the "
+            f"information set {key[:300]!r} {how}".rstrip()
+        )
 
     def terminal(self, sequences: list[int], chance: float, payoffs: list[float]) -> None:
         """Records a terminal, after each player's sequence and with chance's probability."""
         self._sequences.fromlist(sequences)
         self._chance.append(chance)
         self._payoffs.fromlist(payoffs)
+
+    def terminals(self, sequences: NDArray, chance: NDArray, payoffs: NDArray) -> None:
+        """``terminal`` for many, one a row."""
+        self._sequences.frombytes(sequences.astype(np.intc, copy=False).tobytes())
+        self._chance.frombytes(chance.astype(np.float64, copy=False).tobytes())
+        self._payoffs.frombytes(payoffs.astype(np.float64, copy=False).tobytes())
 
     def build(self) -> ExtensiveGame:
         """The game that was walked."""
@@ -80,8 +104,58 @@ class TreeBuilder:
             )
             for infosets, names in zip(self.infosets, self._names, strict=True)
         ]
+        if self.origin.perfect_recall:
+            for treeplex in treeplexes:
+                treeplex.keys = _recalling_keys(treeplex)
         sequences, payoffs = (
-            np.array(flat).reshape(-1, len(treeplexes)).T.copy()
+            np.asarray(flat).reshape(-1, len(treeplexes)).T.copy()
             for flat in (self._sequences, self._payoffs)
         )
         return ExtensiveGame(treeplexes, sequences, np.array(self._chance), payoffs, self.origin)
+
+
+def stated_key(key: str) -> str:
+    """A key as the game states it, without what ``perfect_recall`` has added."""
+    return key.partition(_RECALLING)[0]
+
+
+def _recalling_keys(treeplex: Treeplex) -> tuple[str, ...]:
+    """Keys that tell apart the information sets which the game states alike."""
+    stated = [stated_key(key) for key in treeplex.keys]
+    counts = collections.Counter(stated)
+    # Sets that even the player's own moves leave alike, with what it saw before each move.
+    alike = collections.defaultdict(list)
+    for infoset, key in enumerate(stated):
+        if counts[key] > 1:
+            past = _past(treeplex, infoset)
+            moves = tuple(treeplex.action_name(sequence) for sequence in past)
+            seen = [stated[treeplex.infoset_of[sequence - 1]].splitlines() for sequence in past]
+            alike[key, moves].append((infoset, seen))
+    keys = stated.copy()
+    for (key, moves), members in alike.items():
+        steps = zip(*(seen for _, seen in members), strict=True)
+        common = [set.intersection(*map(set, step)) for step in steps]
+        for infoset, seen in members:
+            story = ", ".join(map(_step, moves, seen, common)) or "no move"
+            keys[infoset] = f"{key}{_RECALLING}{story}]"
+    counts, numbered = collections.Counter(keys), collections.Counter[str]()
+    for infoset, key in enumerate(keys):
+        if counts[key] > 1:
+            numbered[key] += 1
+            keys[infoset] = f"{key} #{numbered[key]}"
+    return tuple(keys)
+
+
+def _past(treeplex: Treeplex, infoset: int) -> list[int]:
+    """The player's last few sequences before an information set, oldest first."""
+    past: list[int] = []
+    while (sequence := int(treeplex.parent_sequence[infoset])) and len(past) < _RECALLED_MOVES:
+        past.append(sequence)
+        infoset = treeplex.infoset_of[sequence - 1]
+    return past[::-1]
+
+
+def _step(move: str, seen: list[str], common: set[str]) -> str:
+    """A move, with the lines of information that set it apart from the same move in other pasts."""
+    telling = "; ".join(line.strip() for line in seen if line not in common)
+    return f"{move} at ({telling})" if telling else move

@@ -6,15 +6,20 @@ import pyspiel
 
 from spiel_swap._util import checks
 from spiel_swap.device import Device
-from spiel_swap.openspiel.states import checked_device, key_at
+from spiel_swap.games.load import GameSource
+from spiel_swap.openspiel.states import Locator, checked_device
 
 
 class Mediator:
     """Draws one joint recommendation an episode, and tells each player its own part.
 
+    A player who has disobeyed gets uniformly random advice for the rest of the episode, so it
+    learns nothing more about what the others were told.
+
     Args:
         device: The device to play.
         seed: The seed of the draws.
+        game: The ``pyspiel.Game`` that will be played, if the device is for another copy of it.
 
     Example:
         >>> import numpy as np, spiel_swap
@@ -25,8 +30,9 @@ class Mediator:
         [1.0, 1.0]
     """
 
-    def __init__(self, device: Device, seed: int = 0) -> None:
-        self._device, self._rng = checked_device(device), checks.generator(seed)
+    def __init__(self, device: Device, seed: int = 0, *, game: GameSource | None = None) -> None:
+        self._device, self._rng = checked_device(device, game), checks.generator(seed)
+        self._locator = Locator(self._device.game)
         self._drawn: tuple[Any, ...] | None = None
 
     def bots(self) -> list[Any]:
@@ -42,7 +48,7 @@ class Mediator:
         game = self._device.game
         if self._drawn is None:
             self._drawn = self._device.sample(self._rng)
-        key = key_at(game, state, player)
+        key = self._locator.key(state, player)
         if key is None:
             return int(self._rng.choice(state.legal_actions(player)))
         return int(self._drawn[player][key] if game.is_tree else self._drawn[player])

@@ -37,3 +37,60 @@ def test_one_follower_against_another_bot(kuhn):
     bots = [pyspiel.make_uniform_random_bot(0, 0), follower]
     state = kuhn.openspiel_game.new_initial_state
     assert np.mean([in_python(state(), bots, episode)[1] for episode in range(3000)]) > 1 / 18
+
+
+# The first player may quit or go on, and then must guess the second's hidden move.
+GUESS = """EFG 2 R "" { "guesser" "hider" }
+p "" 2 1 "" { "heads" "tails" } 0
+p "" 1 1 "" { "quit" "go on" } 0
+t "" 1 "" { 0 0 }
+p "" 1 2 "" { "heads" "tails" } 0
+t "" 2 "" { 1 0 }
+t "" 3 "" { -1 0 }
+p "" 1 1 "" { "quit" "go on" } 0
+t "" 1 "" { 0 0 }
+p "" 1 2 "" { "heads" "tails" } 0
+t "" 3 "" { -1 0 }
+t "" 2 "" { 1 0 }
+"""
+
+
+@pytest.fixture(scope="module")
+def told_to_quit():
+    """Each side of the coin has atoms of its own. The guesser's name that side, behind a quit."""
+    game = ss.load_game(pyspiel.load_efg_game(GUESS))
+    guesses = np.array([[1, 1, 0, 1, 0], [1, 1, 0, 0, 1]], dtype=float).T
+    plans = [game.treeplexes[0].plan(guesses).T, [[1, 1, 0], [1, 0, 1]]]
+    return ss.Device(game, [0.5, 0.5], [np.eye(2)] * 2, plans)
+
+
+def test_advice_after_disobeying_is_independent_of_the_others(told_to_quit):
+    mediator, counts = Mediator(told_to_quit), np.zeros((2, 2))
+    for _ in range(400):
+        mediator.restart()
+        state = told_to_quit.game.openspiel_game.new_initial_state()
+        hidden = mediator.recommendation(state, 1)
+        state.apply_action(hidden)
+        leave, go_on = state.legal_actions()
+        assert mediator.recommendation(state, 0) == leave
+        counts[hidden, mediator.recommendation(state.child(go_on), 0)] += 1
+    assert scipy.stats.chisquare(counts.ravel()).pvalue > 0.001
+
+
+@pytest.mark.parametrize("samples", [None, 50])
+def test_exported_advice_after_disobeying_is_always_the_same(told_to_quit, samples):
+    tables = [table.policy_table() for _, table in told_to_quit.to_openspiel(samples)]
+    guess, hide = told_to_quit.game.treeplexes[0].keys[1], told_to_quit.game.treeplexes[1].keys[0]
+    assert len({str(table[hide]) for table in tables}) == 2
+    assert len({str(table[guess]) for table in tables}) == 1
+
+
+def test_a_device_from_our_efg_reader_needs_openspiels_copy(tmp_path):
+    (tmp_path / "guess.efg").write_text(GUESS)
+    device, source = ss.solve(tmp_path / "guess.efg").device, pyspiel.load_efg_game(GUESS)
+    with pytest.raises(ss.UnsupportedGameError, match="load_efg_game"):
+        device.to_openspiel()
+    with pytest.raises(ss.InputError, match="game="):
+        Mediator(device).recommendation(source.new_initial_state(), 1)
+    returns = in_python(source.new_initial_state(), Mediator(device, game=source).bots(), 0)
+    assert returns[1] == 0

@@ -10,7 +10,7 @@ from spiel_swap._util.arrays import Floats, one_hot
 from spiel_swap.device import Device
 from spiel_swap.errors import InputError
 from spiel_swap.games.base import Game
-from spiel_swap.games.openspiel.policies import PolicyTable, PolicyTables, is_policy, turn_based_key
+from spiel_swap.games.openspiel.policies import PolicyReader, Row, is_policy
 from spiel_swap.games.strategies import distinct
 
 
@@ -52,22 +52,18 @@ class _Reader:
     def __init__(self, game: Game) -> None:
         self._game = game
         self._plans: dict[tuple[int, int], Floats] = {}
-        self._tables = PolicyTables(game)
+        self._policies = PolicyReader(game)
 
     def plan(self, policy: Any, player: int) -> Floats:
         if (id(policy), player) not in self._plans:
             what = f"The policy cannot be read in {self._game.name!r}"
             with checks.explained(what, "Is it for another game?"):
-                table = self._tables.table(policy, player)
-                self._plans[id(policy), player] = self._read(table, player)
+                rows = self._policies.rows(policy, player)
+                self._plans[id(policy), player] = self._read(rows, player)
         return self._plans[id(policy), player]
 
-    def _read(self, table: PolicyTable, player: int) -> Floats:
+    def _read(self, rows: list[Row], player: int) -> Floats:
         treeplex = self._game.treeplexes[player]
-        rows = [
-            dict(table.get(key) or table.get(turn_based_key(self._game, player, key), ()))
-            for key in treeplex.keys
-        ]
         places = zip(treeplex.infoset_of.tolist(), treeplex.actions.tolist(), strict=True)
         given = np.array([1.0, *(rows[infoset].get(a, 0.0) for infoset, a in places)])[:, None]
         sums = treeplex.infoset_sums(given)[:, 0]

@@ -31,6 +31,11 @@ def read_gambit(text: str, file: str, loading: Loading | None = None) -> RewardG
     return game
 
 
+def is_gambit_key(key: str) -> bool:
+    """Whether ``key`` has the form that this reader gives: ``player:number label``."""
+    return re.match(r"[0-9]+:[0-9]+( |$)", key) is not None
+
+
 def _read_payoffs(tokens: Tokens, origin: Origin) -> list[float]:
     players = len(origin.player_names)
     return [tokens.number(f"payoff {index + 1} of {players}") for index in range(players)]

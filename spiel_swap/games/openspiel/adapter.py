@@ -1,4 +1,4 @@
-"""Turns a ``pyspiel.Game`` into one of ours, or says why that cannot be done."""
+"""Turns a ``pyspiel.Game`` into one of ours, or says why that cannot be done; and back."""
 
 import dataclasses
 import math
@@ -6,36 +6,39 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pyspiel
 
-from spiel_swap._util import checks, display
-from spiel_swap.errors import UnsupportedGameError
-from spiel_swap.games.base import Game, Loading, RewardGame
+from spiel_swap._util import display
+from spiel_swap.errors import InputError, UnsupportedGameError
+from spiel_swap.games.base import MAX_NODES, Game, Loading, RewardGame
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
-from spiel_swap.games.openspiel import registry, size
-from spiel_swap.games.openspiel.walk import origin_of, too_large, walk
-
-_ORACLE_REMEDY = "To solve a choice among strategies of your own, wrap it in an OracleGame."
+from spiel_swap.games.openspiel import compare, failures, rebuild, size
+from spiel_swap.games.openspiel.failures import ORACLE_REMEDY
+from spiel_swap.games.openspiel.walk import walk
 
 
 def from_openspiel(game: Any, loading: Loading) -> RewardGame:
     """Checks the kind and the size of the game, then walks it."""
-    name = origin_of(game).name
     max_nodes, chance_samples, seed = loading.max_nodes, loading.chance_samples, loading.seed
-    with checks.explained(f"OpenSpiel fails in {name!r}", _ORACLE_REMEDY, UnsupportedGameError):
-        _refuse_unwalkable(game, name)
-        nodes = size.estimate_nodes(game, max_nodes, chance_samples)
+    with failures.blaming(game):
+        digest = rebuild.python_digest(game)  # Before any play fills the game's caches.
+        _refuse_unwalkable(game)
+        nodes = size.estimate_nodes(game, max_nodes, chance_samples, loading.deadline)
         if nodes > max_nodes:
             about = "more than" if nodes >= size.HUGE else "about"
             figure = display.count(float(f"{nodes:.2g}"))
-            raise too_large(game, f"{about} {figure} nodes, going by random playouts", max_nodes)
-        draws = draw_keys(f"learn {seed}", chance_samples) if chance_samples else None
-        tree = walk(game, max_nodes, loading.deadline, draws, expected_nodes=nodes)
-    tree.origin = dataclasses.replace(tree.origin, chance_samples=chance_samples, seed=seed)
-    loaded = _as_matrix(tree) or tree
-    loaded.openspiel_game = game
+            estimate = f"{about} {figure} nodes, going by random playouts"
+            raise failures.too_large(game, estimate, max_nodes)
+        recipe = rebuild.recipe(game)
+    draws = loaded_draws(seed, chance_samples)
+    tree = walk(game, max_nodes, loading.deadline, draws, None, nodes, loading.perfect_recall)
+    tree.origin = dataclasses.replace(
+        tree.origin, chance_samples=chance_samples, seed=seed, recipe=recipe, python_digest=digest
+    )
+    table = rebuild.one_move_table(tree) if tree.origin.simultaneous and not draws else None
+    loaded = tree if table is None else MatrixGame(table, tree.origin, tree.treeplexes)
+    _attach(loaded, game)
     return loaded
 
 
@@ -44,9 +47,12 @@ def walk_again(game: Game, draws: Sequence[bytes] | None, deadline: float) -> Ex
 
     It has no limit on nodes, so the caller must know that the size is in reach.
     """
-    tree = walk(pyspiel_game(game), sys.maxsize, deadline, draws)
-    tree.origin = dataclasses.replace(game.origin, chance_samples=len(draws) if draws else None)
-    tree.openspiel_game = game.openspiel_game
+    source, count = pyspiel_game(game), len(draws) if draws else None
+    with failures.blaming(source):
+        nodes = size.estimate_nodes(source, math.inf, count, deadline)
+    tree = walk(source, sys.maxsize, deadline, draws, None, nodes, game.origin.perfect_recall)
+    tree.origin = dataclasses.replace(game.origin, chance_samples=count)
+    _attach(tree, source)
     return tree
 
 
@@ -54,14 +60,14 @@ def declared_span(game: Game) -> float:
     """The width of the range that OpenSpiel declares for payoffs; infinite if it declares none."""
     source = pyspiel_game(game)
     try:
-        span = float(source.max_utility() - source.min_utility())
+        lowest, highest = float(source.min_utility()), float(source.max_utility())
     except RuntimeError:
         return math.inf
     # A range that a payoff already met lies outside of says nothing about the others.
-    low, high = game.payoff_ranges[:, 0].min(), game.payoff_ranges[:, 1].max()
-    rounding = 1e-9 * span
-    holds = source.min_utility() - rounding <= low and high <= source.max_utility() + rounding
-    return span if holds else math.inf
+    rounding = 1e-9 * (highest - lowest)
+    met = game.payoff_ranges
+    holds = lowest - rounding <= met.min() and met.max() <= highest + rounding
+    return highest - lowest if holds else math.inf
 
 
 def is_openspiel_game(source: object) -> bool:
@@ -74,20 +80,62 @@ def draw_keys(stream: str, count: int) -> list[bytes]:
     return [f"{stream} {draw}".encode() for draw in range(count)]
 
 
+def loaded_draws(seed: int, chance_samples: int | None) -> list[bytes] | None:
+    """The keys of the draws that a game is loaded with, if it is sampled."""
+    return draw_keys(f"learn {seed}", chance_samples) if chance_samples else None
+
+
+def require_openspiel(game: Game) -> None:
+    """Refuses a game that has no OpenSpiel states."""
+    if game.openspiel_game is None and game.origin.openspiel is None:
+        raise UnsupportedGameError(
+            f"This needs OpenSpiel's states, and {game.name!r} did not come from OpenSpiel. "
+            "Load the game by its OpenSpiel name, or pass a pyspiel.Game as game=."
+        )
+
+
 def pyspiel_game(game: Game) -> Any:
-    """The ``pyspiel.Game`` behind one of ours."""
+    """The ``pyspiel.Game`` behind one of ours. One that has to be made again is walked as proof."""
+    require_openspiel(game)
     if game.openspiel_game is None:
-        if game.origin.openspiel is None:
-            raise UnsupportedGameError(
-                f"This needs OpenSpiel's states, and {game.name!r} did not come from OpenSpiel. "
-                "Load the game by its OpenSpiel name, or pass a pyspiel.Game."
-            )
-        game.openspiel_game = registry.load_by_name(game.origin.openspiel)
+        _attach(game, _rebuilt(game))
     return game.openspiel_game
 
 
-def _refuse_unwalkable(game: Any, name: str) -> None:
-    kind = game.get_type()
+def is_source_of(source: Any, game: Game) -> bool:
+    """Whether ``game`` comes out again when ``source`` is walked in the same way."""
+    if source is game.openspiel_game:
+        return True
+    origin = game.origin
+    # The game itself was in reach. One of another class might be of any size.
+    max_nodes = sys.maxsize if rebuild.is_like(source, origin) else MAX_NODES
+    loading = Loading(origin.chance_samples, origin.seed, max_nodes, origin.perfect_recall)
+    try:
+        again = from_openspiel(source, loading)
+    except InputError:
+        return False
+    return not compare.difference(game, again) and compare.same_labels(game, again)
+
+
+def _attach(game: Game, source: Any) -> None:
+    game.openspiel_game, game._openspiel_parcel = source, rebuild.Parcel(source)
+
+
+def _rebuilt(game: Game) -> Any:
+    parcel = game._openspiel_parcel
+    if parcel is not None and parcel.game is not None:
+        return parcel.game
+    for source in rebuild.guesses(game, parcel):
+        if is_source_of(source, game):
+            return source
+    raise UnsupportedGameError(
+        f"This needs OpenSpiel's states, and the game that {game.name!r} was loaded from cannot be "
+        "made again from what was saved. Pass it with game=."
+    )
+
+
+def _refuse_unwalkable(game: Any) -> None:
+    kind, name = game.get_type(), failures.name_of(game)
     if kind.dynamics == pyspiel.GameType.Dynamics.MEAN_FIELD:
         raise UnsupportedGameError(
             f"{name!r} is a mean-field game: it has a population, not players to correlate. "
@@ -96,12 +144,13 @@ def _refuse_unwalkable(game: Any, name: str) -> None:
     if kind.chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:
         raise UnsupportedGameError(
             f"{name!r} has sampled chance: OpenSpiel draws its outcomes and does not list them, "
-            f"so no walk is possible, even with chance_samples. {_ORACLE_REMEDY}"
+            "so no walk is possible, even with chance_samples. A game that does list them should "
+            f"declare EXPLICIT_STOCHASTIC. {ORACLE_REMEDY}"
         )
     if not kind.provides_information_state_string and not _gives_information_states(game):
         raise UnsupportedGameError(
             f"{name!r} has no information states: it does not say what a player knows. "
-            f"Use a game that defines information_state_string. {_ORACLE_REMEDY}"
+            f"Use a game that defines information_state_string. {ORACLE_REMEDY}"
         )
 
 
@@ -110,18 +159,7 @@ def _gives_information_states(game: Any) -> bool:
     state = size.first_decision(game)
     try:
         if not state.is_terminal():
-            state.information_state_string(max(state.current_player(), 0))
+            state.information_state_string(max(int(state.current_player()), 0))
     except (RuntimeError, NotImplementedError, AttributeError):
         return False
     return True
-
-
-def _as_matrix(tree: ExtensiveGame) -> MatrixGame | None:
-    """The game as a table, if it is one simultaneous move."""
-    one_move = all(treeplex.num_infosets == 1 for treeplex in tree.treeplexes)
-    full = tree.sequences.all() and len(tree.chance) == math.prod(tree.num_actions)
-    if not (tree.origin.simultaneous and one_move and full) or tree.origin.chance_samples:
-        return None
-    payoffs = np.empty((tree.num_players, *tree.num_actions))
-    payoffs[(slice(None), *(tree.sequences - 1))] = tree.payoffs
-    return MatrixGame(payoffs, tree.origin, tree.treeplexes)

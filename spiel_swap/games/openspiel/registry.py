@@ -1,42 +1,22 @@
 """Loads OpenSpiel games by name, and turns its failures into messages."""
 
 import contextlib
-import functools
 import importlib
 import io
-import signal
-import subprocess
-import sys
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import pyspiel
 
+from spiel_swap._runtime.clock import now
 from spiel_swap._util import checks
 from spiel_swap.errors import InputError, TooLargeError
+from spiel_swap.games.openspiel import failures, walker
+from spiel_swap.games.openspiel.processes import Task
 
 _PROBE_SECONDS = 8
-_PROBE = """
-import contextlib, random, sys
-with contextlib.suppress(ImportError):
-    import resource
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-sys.path[:] = sys.argv[2:]
-import pyspiel
-game, rng = pyspiel.load_game(sys.argv[1]), random.Random(0)
-for _ in range(8):
-    state = game.new_initial_state()
-    while not state.is_terminal() and state.move_number() < 100:
-        movers = range(game.num_players())
-        if state.is_simultaneous_node():
-            state.apply_actions([rng.choice(state.legal_actions(p) or [0]) for p in movers])
-        else:
-            if not state.is_chance_node():
-                with contextlib.suppress(pyspiel.SpielError):
-                    state.information_state_string()
-            state.apply_action(rng.choice(state.legal_actions()))
-    state.returns()
-"""
+_LOADING_SECONDS: dict[str, float] = {}  # Of each string that has passed the probe.
 
 
 def registered_names() -> list[str]:
@@ -48,7 +28,7 @@ def registered_names() -> list[str]:
     return list(pyspiel.registered_names())
 
 
-def load_by_name(spec: str, other_names: Iterable[str] = ()) -> Any:
+def load_by_name(spec: str, other_names: Iterable[str] = (), deadline: float = math.inf) -> Any:
     """The ``pyspiel.Game`` for a string such as ``"kuhn_poker(players=3)"``."""
     if spec.count("(") != spec.count(")") or not spec.isprintable():
         raise InputError(f"Cannot read the game {spec!r}. Write it as name(key=value,key=value).")
@@ -57,16 +37,42 @@ def load_by_name(spec: str, other_names: Iterable[str] = ()) -> Any:
         parameters = pyspiel.game_parameters_from_string(spec)
         _check_parameters(parameters, other_names)
         if len(parameters) > 1:
-            _probe(spec)
+            if spec not in _LOADING_SECONDS:
+                _LOADING_SECONDS[spec] = _probe(spec, deadline)
+            if now() + _LOADING_SECONDS[spec] > deadline:  # Nothing stops OpenSpiel's loader.
+                raise failures.out_of_time(f"loading {spec!r}")
         return pyspiel.load_game(spec)
+
+
+def load_known(name: str, parameters: dict[str, Any]) -> Any:
+    """The game for parameters that one has had before, so that they need no probe."""
+    return pyspiel.load_game(name, _typed(name, parameters))
+
+
+def _typed(name: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    """Parameters that have been through ``str(game)`` may have lost their types."""
+    defaults, typed = _defaults(name, ()), {}
+    for key, value in parameters.items():
+        if isinstance(value, dict) and "name" in value:
+            value = _typed(value["name"], value)
+        elif isinstance(defaults.get(key), str):
+            value = str(value)
+        # A game reports the defaults that it has looked at, and may refuse them as arguments.
+        if value != "" or defaults.get(key) != "":
+            typed[key] = value
+    return typed
+
+
+def _defaults(name: str, other_names: Iterable[str]) -> dict[str, Any]:
+    if name not in pyspiel.registered_names() and name not in registered_names():
+        raise checks.unknown("game", name, [*registered_names(), *other_names])
+    game_type = next(kind for kind in pyspiel.registered_games() if kind.short_name == name)
+    return dict(game_type.parameter_specification)
 
 
 def _check_parameters(parameters: dict[str, Any], other_names: Iterable[str]) -> None:
     name = parameters.get("name", "")
-    if name not in pyspiel.registered_names() and name not in registered_names():
-        raise checks.unknown("game", name, [*registered_names(), *other_names])
-    game_type = next(kind for kind in pyspiel.registered_games() if kind.short_name == name)
-    defaults = game_type.parameter_specification
+    defaults = _defaults(name, other_names)
     for key, value in parameters.items():
         if key == "name":
             continue
@@ -83,23 +89,27 @@ def _check_parameters(parameters: dict[str, Any], other_names: Iterable[str]) ->
             )
 
 
-@functools.cache
-def _probe(spec: str) -> None:
-    """Plays the game in another process first: some parameters make OpenSpiel's C++ abort."""
-    command = [sys.executable, "-c", _PROBE, spec, *map(str, sys.path)]
-    try:
-        probe = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_PROBE_SECONDS
-        )
-    except subprocess.TimeoutExpired:
-        raise TooLargeError(
-            f"OpenSpiel takes more than {_PROBE_SECONDS} s to load and play {spec!r}. Choose "
-            "smaller parameters, or pass the result of pyspiel.load_game to skip this check."
-        ) from None
-    if probe.returncode < 0:
-        said = probe.stderr.decode(errors="replace").strip().rpartition("\n")[2][-200:]
+def _probe(spec: str, deadline: float) -> float:
+    """Plays the game in another process first: some parameters make OpenSpiel's C++ abort.
+
+    Returns the seconds that loading took there, or 0 if that process could not tell.
+    """
+    too_slow = now() + _PROBE_SECONDS
+
+    def check() -> None:
+        if now() > deadline:
+            raise failures.out_of_time(f"loading {spec!r}")
+        if now() > too_slow:
+            raise TooLargeError(
+                f"OpenSpiel takes more than {_PROBE_SECONDS} s to load and play {spec!r}. Choose "
+                "smaller parameters, or pass the result of pyspiel.load_game to skip this check."
+            )
+
+    with Task(walker.probe, spec) as task:
+        seconds = task.result(check)
+    if task.crash:
         raise InputError(
-            f"OpenSpiel crashes on {spec!r} ({signal.strsignal(-probe.returncode)}"
-            f"{': ' if said else ''}{said}). The game does not support these parameters; "
-            "choose others."
+            f"OpenSpiel crashes on {spec!r} ({task.crash}). The game does not support these "
+            "parameters; choose others."
         )
+    return float(seconds or 0)

@@ -1,0 +1,385 @@
+"""The one loop over an OpenSpiel game's nodes, and the work of the processes that help with it.
+
+Those processes run this file alone. It imports nothing of ours, so they start without NumPy and
+numba, in a tenth of the time.
+"""
+
+import bisect
+import contextlib
+import hashlib
+import itertools
+import math
+import os
+import pickle
+import random
+import sys
+import time
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NoReturn
+
+import pyspiel
+
+TEXT_BYTES_A_NODE = 200  # Long information state strings can fill memory before nodes do.
+
+_CHANCE = int(pyspiel.PlayerId.CHANCE)
+_CHECK_EVERY = 256  # Nodes between looks at the clock: under a millisecond in C++,
+_CHECK_PYTHON_EVERY = 4  # and much the same in Python.
+_CHANCE_ROUNDING = 1e-5  # Probabilities in single precision miss 1 by less.
+_TRIAL_PLAYOUTS, _TRIAL_MOVES = 8, 100
+_TRIAL_WIDTH = 100_000  # One playout is enough where listing the actions takes long.
+
+_Known = tuple[int, list[int], int]
+
+
+class MalformedError(Exception):
+    """The game breaks a rule of OpenSpiel's. The message goes after the game's name."""
+
+
+class ForgetfulError(Exception):
+    """The information set that was recorded last has the key of an earlier one."""
+
+
+class Walker:
+    """Records a tree, depth first.
+
+    It numbers the sequences of all players together as it meets them; player ``p``'s empty
+    sequence is number ``p``.
+
+    Args:
+        game: The ``pyspiel.Game``.
+        draws: See ``walk``.
+        perfect_recall: Whether one key may stand for information sets with different pasts.
+        check: Called often with the size so far, in nodes. It raises to stop the walk.
+        on_infoset: Called with a state and a player at each new information set.
+
+    Attributes:
+        infosets: For each, the player, key, parent sequence, actions and their names.
+        sequences, chance, payoffs: The terminals, one after another.
+        parts: For each part walked, its number and the counts of information sets and terminals
+            at its end.
+        nodes: The nodes in those parts.
+        nodes_above: The nodes that ``level`` has passed through.
+    """
+
+    def __init__(
+        self,
+        game: Any,
+        draws: Sequence[bytes] | None,
+        perfect_recall: bool,
+        check: Callable[[int], None],
+        on_infoset: Callable[[Any, int], None] | None = None,
+    ) -> None:
+        self.infosets: list[tuple[int, str, int, list[int], list[str]]] = []
+        self.sequences, self.chance, self.payoffs = array("i"), array("d"), array("d")
+        self.parts: list[tuple[int, int, int]] = []
+        self.nodes = self.nodes_above = 0
+        self._game, self._draws, self._perfect_recall = game, draws, perfect_recall
+        self._check, self._on_infoset = check, on_infoset
+        self._players = range(game.num_players())
+        self._check_every = _CHECK_PYTHON_EVERY if is_python(game) else _CHECK_EVERY
+        # By key, or by key and parent if that key is taken: the parent, actions and first sequence.
+        self._known: list[dict[Any, _Known]] = [{} for _ in self._players]
+        self._next_sequence, self._text_bytes = len(self._players), 0
+        # The way to the current node: each player's sequence, and chance's probability and key.
+        self._path = list(self._players)
+        self._reach = 1.0
+        self._draw: bytes | None = None
+
+    def record(self) -> dict[str, Any]:
+        """The public attributes, as plain data."""
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    def level(self, depth: int) -> Iterator[Any]:
+        """The states at ``depth``, and the terminals above it, in order."""
+        if depth == 0:
+            roots: Sequence[bytes | None] = self._draws or [None]
+            for draw in roots:
+                self._draw, self._reach = draw, 1 / len(roots)
+                yield initial_state(self._game)
+            return
+        for state in self.level(depth - 1):
+            if state.is_terminal():
+                yield state
+            else:
+                self.nodes_above += 1
+                yield from self._children(state)
+
+    def walk_parts(self, depth: int, size: int, parts: Iterable[int]) -> None:
+        """Walks some parts, in rising order. A part is ``size`` subtrees in a row at ``depth``."""
+        level, passed = self.level(depth), 0
+        for part in parts:
+            skipped = part * size - passed
+            self._walk(itertools.islice(level, skipped, skipped + size))
+            passed += skipped + size
+            self.parts.append((part, len(self.infosets), len(self.chance)))
+
+    def _walk(self, states: Iterator[Any]) -> None:
+        stack = [states]
+        path, children, nodes, every = self._path, self._children, self.nodes, self._check_every
+        add_sequences, add_chance = self.sequences.fromlist, self.chance.append
+        add_payoffs = self.payoffs.fromlist
+        while stack:
+            for state in stack[-1]:
+                nodes += 1
+                if not nodes % every:
+                    self._check(max(nodes, self._text_bytes // TEXT_BYTES_A_NODE))
+                if not state.is_terminal():
+                    stack.append(children(state))
+                    break
+                payoffs = state.returns()
+                add_sequences(path)
+                add_chance(self._reach)
+                try:
+                    add_payoffs(payoffs)
+                except TypeError:
+                    add_payoffs(_listed_payoffs(state, payoffs))
+                if len(payoffs) != len(path):
+                    _bad_payoffs(state, payoffs)
+            else:
+                stack.pop()
+        self.nodes = nodes
+
+    def _children(self, state: Any) -> Iterator[Any]:
+        """Yields each child while the way to it is current. ``state`` may become the last."""
+        player = state.current_player()
+        if player >= 0:
+            return self._after_decision(state, player)
+        if player == _CHANCE:
+            return self._after_chance(state)
+        return self._after_joint_move(state)
+
+    def _after_decision(self, state: Any, player: int) -> Iterator[Any]:
+        path = self._path
+        parent, actions, path[player] = self._enter(state, player, [*state.legal_actions()])
+        for action in actions[:-1]:
+            yield state.child(action)
+            path[player] += 1
+        state.apply_action(actions[-1])
+        yield state
+        path[player] = parent
+
+    def _after_chance(self, state: Any) -> Iterator[Any]:
+        reach, draw = self._reach, self._draw
+        outcomes = chance_outcomes(state)
+        if draw is not None:
+            drawn, self._draw = _drawn_outcome(outcomes, draw)
+            outcomes = [(drawn, 1.0)]
+        for action, probability in outcomes[:-1]:
+            self._reach = reach * probability
+            yield state.child(action)
+        action, probability = outcomes[-1]
+        self._reach = reach * probability
+        state.apply_action(action)
+        yield state
+        self._reach, self._draw = reach, draw
+
+    def _after_joint_move(self, state: Any) -> Iterator[Any]:
+        path, parents = self._path, self._path.copy()
+        options = [[*state.legal_actions(player)] for player in self._players]
+        if not any(options):
+            dead_end(state)
+        if (width := math.prod(len(legal) or 1 for legal in options)) > _CHECK_EVERY:
+            self._check(width)  # Before the actions of a vast table are named.
+        sequences = []
+        for player, legal in enumerate(options):
+            # A player without a move passes action 0, as in OpenSpiel's turn-based games.
+            _, actions, first = (
+                self._enter(state, player, legal) if legal else (0, [0], path[player])
+            )
+            options[player] = actions
+            sequences.append(range(first, first + len(actions)))
+        profiles = zip(itertools.product(*options), itertools.product(*sequences), strict=True)
+        for profile, after in profiles:
+            child = state.clone()
+            child.apply_actions(profile)
+            path[:] = after
+            yield child
+        path[:] = parents
+
+    def _enter(self, state: Any, player: int, legal: list[int]) -> _Known:
+        """The player's information set. Its actions keep the order that they were first met in."""
+        infosets, parent = self._known[player], self._path[player]
+        key = place = state.information_state_string(player)
+        known = infosets.get(key)
+        if known and known[0] != parent and self._perfect_recall:
+            place = key, parent
+            known = infosets.get(place)
+        if (
+            known
+            and known[0] == parent
+            and (known[1] == legal or sorted(known[1]) == sorted(legal))
+        ):
+            return known
+        actions, text = _checked_actions(state, legal), str(key)
+        self.infosets.append((int(player), text, parent, actions, _names(state, player, actions)))
+        if known:
+            raise ForgetfulError
+        if self._on_infoset:
+            self._on_infoset(state, player)
+        known = infosets[place] = parent, actions, self._next_sequence
+        self._next_sequence += len(actions)
+        self._text_bytes += len(text)
+        return known
+
+
+def innermost(game: Any) -> Any:
+    """The simultaneous-move game inside a turn-based one; or else ``game``."""
+    if game.get_type().short_name != "turn_based_simultaneous_game":
+        return game
+    state = game.new_initial_state()
+    return state.simultaneous_game_state().get_game()
+
+
+def is_python(game: Any) -> bool:
+    """Whether the game's rules are written in Python."""
+    return hasattr(innermost(game), "__dict__")
+
+
+def initial_state(game: Any) -> Any:
+    """A first state that is safe to change. A Python game's may share its lists with the game."""
+    state = game.new_initial_state()
+    return state.clone() if is_python(game) else state
+
+
+def chance_outcomes(state: Any) -> list[tuple[int, float]]:
+    """The outcomes of a chance node as plain numbers, which sum to 1."""
+    outcomes = [(int(action), float(chance)) for action, chance in state.chance_outcomes()]
+    chances = [chance for _, chance in outcomes] or dead_end(state)
+    total = math.fsum(chances)
+    if min(chances) < 0 or not abs(total - 1) <= _CHANCE_ROUNDING:
+        raise MalformedError(
+            f"has chance probabilities that sum to {total:.9g}, of which the least is "
+            f"{min(chances):g}, after the history {state.history()}. Make them a distribution."
+        )
+    if abs(total - 1) > 1e-15:
+        return [(action, chance / total) for action, chance in outcomes]
+    return outcomes
+
+
+def dead_end(state: Any) -> NoReturn:
+    """Refuses a game that has a node with no way on."""
+    raise MalformedError(
+        f"offers no action after the history {state.history()}, though the game is not over. "
+        "Use a game that lists its actions and chance outcomes."
+    )
+
+
+def _checked_actions(state: Any, legal: list[int]) -> list[int]:
+    actions = list(map(int, legal)) or dead_end(state)
+    if len(set(actions)) < len(actions):
+        repeated_action(state)
+    return actions
+
+
+def repeated_action(state: Any) -> NoReturn:
+    """Refuses a game in which one id stands for two actions."""
+    raise MalformedError(
+        f"lists one action id twice after the history {state.history()}, so one of the two cannot "
+        "be played. OpenSpiel's .efg reader does that to repeated labels: pass the path of the "
+        "file to use ours. Otherwise, give each action an id of its own."
+    )
+
+
+def _names(state: Any, player: int, actions: list[int]) -> list[str]:
+    try:
+        return [str(state.action_to_string(player, action)) for action in actions]
+    except Exception:  # A game need not name its actions, and says so in any way that it likes.
+        return [str(action) for action in actions]
+
+
+def _listed_payoffs(state: Any, payoffs: Any) -> list[float]:
+    try:
+        return [float(payoffs[player]) for player in range(len(payoffs))]
+    except (TypeError, ValueError, LookupError):
+        _bad_payoffs(state, payoffs)
+
+
+def _bad_payoffs(state: Any, payoffs: Any) -> NoReturn:
+    raise MalformedError(
+        f"returns {payoffs!r:.200} after the history {state.history()}. Make returns() give one "
+        "number a player."
+    )
+
+
+def _drawn_outcome(outcomes: list[tuple[int, float]], draw: bytes) -> tuple[int, bytes]:
+    """The outcome that ``draw`` fixes here, and the key for the chance nodes after it."""
+    digest = hashlib.blake2b(draw, digest_size=16).digest()
+    totals = list(itertools.accumulate(probability for _, probability in outcomes))
+    point = (int.from_bytes(digest[:8]) >> 11) / 2**53 * totals[-1]
+    action = outcomes[min(bisect.bisect(totals, point), len(totals) - 1)][0]
+    return action, digest + action.to_bytes(8)
+
+
+def trial_play(game: Any) -> list[Any]:
+    """What a few random playouts show. Copies of a game show the same."""
+    rng, players = random.Random(0), range(game.num_players())
+    shown: list[Any] = []
+    for _ in range(_TRIAL_PLAYOUTS):
+        state, widest = game.new_initial_state(), 0
+        while not state.is_terminal() and state.move_number() < _TRIAL_MOVES:
+            if state.is_simultaneous_node():
+                options = [state.legal_actions(player) or [0] for player in players]
+                state.apply_actions([rng.choice(actions) for actions in options])
+            else:
+                if not state.is_chance_node():
+                    with contextlib.suppress(pyspiel.SpielError):
+                        shown.append(state.information_state_string())
+                options = [state.legal_actions()]
+                state.apply_action(rng.choice(options[0]))
+            widest = max(widest, *map(len, options))
+        shown += [state.history(), state.returns()]
+        if widest > _TRIAL_WIDTH:
+            break
+    return shown
+
+
+def tickets(pipe: int) -> Iterator[int]:
+    """Takes the numbers of parts from a pipe that all processes read, a byte at a time."""
+    while ticket := os.read(pipe, 1):
+        yield ticket[0]
+
+
+def probe(spec: str) -> float:
+    """Loads and plays a game, which may crash the process. Returns the seconds of loading."""
+    started = time.perf_counter()
+    game = pyspiel.load_game(spec)
+    seconds = time.perf_counter() - started
+    trial_play(game)
+    return seconds
+
+
+def help_walk(
+    name: str,
+    parameters: dict[str, Any],
+    shown: list[Any],
+    draws: Sequence[bytes] | None,
+    perfect_recall: bool,
+    max_nodes: int,
+    depth: int,
+    size: int,
+    pipe: int,
+) -> dict[str, Any] | None:
+    """Walks the parts that this process gets tickets for, if it can load the same game."""
+    game, parent = pyspiel.load_game(name, parameters), os.getppid()
+    if trial_play(game) != shown:
+        return None
+
+    def check(nodes: int) -> None:
+        if nodes > max_nodes or os.getppid() != parent:
+            sys.exit(1)
+
+    walker = Walker(game, draws, perfect_recall, check)
+    walker.walk_parts(depth, size, tickets(pipe))
+    return walker.record()
+
+
+if __name__ == "__main__":
+    with contextlib.suppress(ImportError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A crash leaves no core file.
+    task, arguments = pickle.load(sys.stdin.buffer)
+    pickle.dump(globals()[task](*arguments), sys.stdout.buffer)
+    sys.stdout.flush()
+    os._exit(0)  # Freeing everything would only keep the parent waiting.
