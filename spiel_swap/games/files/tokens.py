@@ -1,56 +1,88 @@
 """Reads the tokens of a Gambit file, with errors that give the line."""
 
+import functools
+import itertools
+import math
+import operator
 import re
+from collections.abc import Callable, Iterator
 from typing import NoReturn
 
 from spiel_swap._util.checks import MAX_MAGNITUDE
 from spiel_swap.errors import InputError
 
-_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|#.*?$|[{}"]|[^\s{}",#]+', re.DOTALL | re.MULTILINE)
+_TOKEN = re.compile(
+    r'(?:[\s,]++|#[^\n]*+)*+("(?:[^"\\]++|\\.)*+"|[{}"]|[^\s{}",#]++|\Z)', re.DOTALL
+)
 _DECIMAL = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 _NUMBER = re.compile(f"({_DECIMAL})(?:/({_DECIMAL}))?")
-_INTEGER = re.compile("[0-9]{1,18}")
+_PLAIN_DECIMALS = re.compile(r"[0-9eE+.-]*")  # Of these characters, float() reads what we do.
+_ESCAPE = re.compile(r'\\(["\\])')
+_MOST_DIGITS = 18
+_BATCH = 2048  # Tokens found at once: about a millisecond's worth.
 
 
 class Tokens:
     """A cursor over quoted strings, braces and words. Commas and ``#`` comments are skipped.
 
+    Args:
+        text: The text.
+        file: What errors call it.
+        on_progress: Called often with the number of characters read. It may raise.
+
     Attributes:
         next: The token that will be read next, or ``""`` at the end of the file.
     """
 
-    def __init__(self, text: str, file: str) -> None:
+    def __init__(self, text: str, file: str, on_progress: Callable[[int], None]) -> None:
         self._text, self._file = text, file
-        self._matches = (match for match in _TOKEN.finditer(text) if match[0][0] != "#")
-        self._position = self._last_position = 0
-        self.next = ""
-        self.take()
+        # Only errors need a token's place, and find it from the tokens that its batch has left.
+        self._matches: list[re.Match[str]] = []
+        self._left: Iterator[str] = iter(())
+        self._tokens = itertools.chain.from_iterable(self._batches(on_progress))
+        self.next = next(self._tokens, "")
+
+    def _batches(self, on_progress: Callable[[int], None]) -> Iterator[Iterator[str]]:
+        matches = _TOKEN.finditer(self._text)
+        while batch := list(itertools.islice(matches, _BATCH)):
+            self._matches = self._matches[-2:] + batch
+            self._left = iter([match[1] for match in batch])
+            yield self._left
+            on_progress(batch[-1].end())
 
     def take(self) -> str:
         """Reads any token."""
-        taken, self._last_position = self.next, self._position
-        match = next(self._matches, None)
-        self.next, self._position = (match[0], match.start()) if match else ("", self._position)
+        taken, self.next = self.next, next(self._tokens, "")
         return taken
 
     def skip(self, token: str) -> bool:
         """Reads ``token`` if it is next."""
-        found = self.next == token
-        if found:
-            self.take()
-        return found
+        if self.next != token:
+            return False
+        self.next = next(self._tokens, "")
+        return True
 
-    def word(self, choices: str, what: str) -> str:
-        """Reads one of the space-separated ``choices``, in any case."""
-        if self.next.lower() not in choices.split():
+    def word(self, choices: tuple[str, ...], what: str) -> str:
+        """Reads one of ``choices``, in any case."""
+        word = self.next.lower()
+        if word not in choices:
             self.expected(what)
-        return self.take().lower()
+        self.next = next(self._tokens, "")
+        return word
+
+    def brace(self, brace: str, where: str) -> None:
+        """Reads a brace."""
+        if self.next != brace:
+            self.expected(f"'{brace}' {where}")
+        self.next = next(self._tokens, "")
 
     def optional_string(self) -> str | None:
         """Reads a quoted string if one is next."""
-        if len(self.next) < 2 or self.next[0] != '"':
+        token = self.next
+        if len(token) < 2 or token[0] != '"':
             return None
-        return re.sub(r'\\(["\\])', r"\1", self.take()[1:-1])
+        self.next = next(self._tokens, "")
+        return _ESCAPE.sub(r"\1", token[1:-1]) if "\\" in token else token[1:-1]
 
     def string(self, what: str) -> str:
         """Reads a quoted string."""
@@ -59,41 +91,62 @@ class Tokens:
 
     def strings(self, what: str) -> list[str]:
         """Reads one or more quoted strings in braces."""
-        self.word("{", f"'{{' before {what}")
+        self.brace("{", f"before {what}")
         found = [self.string(what)]
-        while not self.skip("}"):
-            found.append(self.string(f"'}}', or {what}"))
+        while (string := self.optional_string()) is not None:
+            found.append(string)
+        if not self.skip("}"):
+            self.expected(f"'}}', or {what} in double quotes")
         return found
 
     def integer(self, what: str, low: int = 0, high: int | None = None) -> int:
         """Reads a whole number within bounds."""
-        value = int(self.next) if _INTEGER.fullmatch(self.next) else low - 1
+        token = self.next
+        whole = token.isdigit() and token.isascii() and len(token) <= _MOST_DIGITS
+        value = int(token) if whole else low - 1
         if value < low or (high is not None and value > high):
             self.expected(f"{what} from {low}" + ("" if high is None else f" to {high}"))
-        self.take()
+        self.next = next(self._tokens, "")
         return value
 
     def number(self, what: str) -> float:
         """Reads an integer, a decimal with or without an exponent, or a fraction."""
-        match = _NUMBER.fullmatch(self.next.replace("\N{MINUS SIGN}", "-"))
-        if not match:
+        value = _value(self.next)
+        if value is None:
             self.expected(what)
-        divisor = float(match[2] or 1)
-        if not divisor or not abs(value := float(match[1]) / divisor) <= MAX_MAGNITUDE:
+        if not abs(value) <= MAX_MAGNITUDE:
             self.expected(f"{what}, finite and at most {MAX_MAGNITUDE:g} in size")
-        self.take()
+        self.next = next(self._tokens, "")
         return value
 
     def expected(self, what: str) -> NoReturn:
         """Fails at the next token."""
         special = {"": "the end of the file", '"': "a quote that is never closed"}
         found = special.get(self.next, repr(self.next[:40]))
-        raise InputError(f"{self._place(self._position)}: expected {what}, but found {found}.")
+        raise InputError(f"{self._place(0)}: expected {what}, but found {found}.")
 
     def fail(self, message: str, kind: type[InputError] = InputError) -> NoReturn:
         """Fails at the token just read."""
-        raise kind(f"{self._place(self._last_position)}: {message}") from None
+        raise kind(f"{self._place(1)}: {message}") from None
 
-    def _place(self, position: int) -> str:
+    def _place(self, back: int) -> str:
+        """The line of the token ``back`` before the next; past the end, that of the last token."""
+        read = self._matches[: len(self._matches) - operator.length_hint(self._left) - back]
+        position = next((match.start(1) for match in reversed(read) if match[1]), 0)
         line = self._text.count("\n", 0, position) + 1
         return f"{self._file}, line {line}"
+
+
+@functools.lru_cache(maxsize=4096)  # Most games have few distinct payoffs.
+def _value(token: str) -> float | None:
+    """The number that ``token`` spells, if any."""
+    if _PLAIN_DECIMALS.fullmatch(token):
+        try:
+            return float(token)
+        except ValueError:
+            return None
+    match = _NUMBER.fullmatch(token.replace("\N{MINUS SIGN}", "-"))
+    if not match:
+        return None
+    divisor = float(match[2] or 1)
+    return float(match[1]) / divisor if 0 < abs(divisor) < math.inf else math.nan

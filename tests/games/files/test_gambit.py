@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import pathlib
@@ -8,8 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spiel_swap as ss
+from spiel_swap.games.base import Loading
 from spiel_swap.games.files.encoding import decode
 from spiel_swap.games.files.gambit import read_gambit
+from spiel_swap.games.strategies import normal_form
 from tests import brute
 
 TREE = """EFG 2 R "Caf\xe9 \\"du\\" port" { "Zo\xe9" "Bo" }
@@ -156,6 +159,7 @@ def test_gambits_own_games(path, expected):
     if not expected.get("perfect_recall", True):
         with pytest.raises(ss.UnsupportedGameError, match="imperfect recall"):
             ss.load_game(path)
+        assert ss.solve(path, 0.1, perfect_recall=True).converged
         return
     game = ss.load_game(path)
     assert game.num_players == expected.get("players", game.num_players)
@@ -165,3 +169,84 @@ def test_gambits_own_games(path, expected):
     for key in found.keys() & expected.keys():
         assert found[key] == pytest.approx(expected[key], rel=1e-6, abs=1e-6)
     assert ss.solve(game, epsilon=1e-4 * game.span).converged
+
+
+RESTATED = """EFG 2 R "" { "a" "b" }
+p "" 1 1 "" { "U" "D" } 0
+p "" 2 1 "" { "L" "R" } 0  t "" 1 "" { 1 0 }  t "" 2 "" { 2 0 }
+p "" 2 1 "" { %s } 0  t "" 3 "" { 3 0 }  t "" 4 "" { 4 0 }
+"""
+
+
+@pytest.mark.parametrize(
+    ("labels", "down"),
+    [('"R" "L"', [4, 3]), ('"L" "R"', [3, 4]), ('"l" "r"', [3, 4]), ('"" "R"', [3, 4])],
+)
+def test_restated_actions_go_by_label_and_new_labels_by_position(labels, down):
+    table, _ = normal_form(read_gambit(RESTATED % labels, "x.efg"), "")
+    assert table.payoffs[0].tolist() == [[1, 2], down]
+
+
+@pytest.mark.parametrize("labels", ['"R" "M"', '"R" "R"'])
+def test_restated_actions_that_fit_neither_way_are_refused(labels):
+    with pytest.raises(ss.InputError, match=r"line 4: .*same actions as before: \['L', 'R'\]"):
+        read_gambit(RESTATED % labels, "x.efg")
+
+
+@pytest.mark.parametrize(
+    ("lottery", "value"), [('"win" 0.0009 "lose" 0.9991', 5), ('"lose" 0.9999 "win" 0.0001', 5000)]
+)
+def test_a_restated_chance_node_keeps_its_own_probabilities(lottery, value):
+    ends = 't "" 1 "" { 10000 } t "" 0'
+    text = f"""EFG 2 R "" {{ "a" }} p "" 1 1 "" {{ "x" "y" }} 0
+    c "" 1 "" {{ "win" 0.0001 "lose" 0.9999 }} 0 {ends}  c "" 1 "" {{ {lottery} }} 0 {ends}"""
+    game = read_gambit(text, "x.efg")
+    assert ss.evaluate(brute.uniform_device(game)).values == pytest.approx([value])
+
+
+DRIVER = """EFG 2 R "absent-minded driver" { "driver" }
+p "" 1 1 "junction" { "exit" "on" } 0  t "" 0
+p "" 1 1 0  t "" 1 "" { 4 }  t "" 2 "" { 1 }
+"""
+
+
+def test_perfect_recall_splits_a_forgetful_set():
+    with pytest.raises(ss.UnsupportedGameError, match=r"line 3: .*perfect_recall=True"):
+        read_gambit(DRIVER, "x.efg")
+    game = read_gambit(DRIVER, "x.efg", Loading(perfect_recall=True))
+    keys = "1:1 junction [recalling no move]", "1:1 junction [recalling on]"
+    assert game.treeplexes[0].keys == keys
+    assert ss.solve(game).values == pytest.approx([4], abs=1e-2)
+
+
+def test_pasts_that_read_alike_still_get_keys_of_their_own():
+    text = 'EFG 2 R "" { "a" }' + ' p "" 1 1 "" { "go" "go" } 0 t "" 0' * 40 + ' t "" 0'
+    keys = read_gambit(text, "x.efg", Loading(perfect_recall=True)).treeplexes[0].keys
+    assert len(set(keys)) == 40
+    assert max(map(len, keys)) < 100
+
+
+def long_table(rows):
+    return f'NFG 1 R "" {{ "a" }} {{ {rows} }}\n' + "1.5\n" * rows
+
+
+@pytest.mark.parametrize("row", [*range(2036, 2042), 5000])
+def test_errors_give_the_line_at_any_depth(row):
+    text = long_table(5000).splitlines()
+    text[row] = "oops"
+    with pytest.raises(ss.InputError, match=f"line {row + 1}: .*'oops'"):
+        read_gambit("\n".join(text), "x.nfg")
+
+
+def test_the_deadline_covers_reading():
+    with pytest.raises(ss.TooLargeError, match=r"ran out 4\d% of the way through x\.nfg"):
+        read_gambit(long_table(5000), "x.nfg", Loading(deadline=0))
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_large_file_shows_a_bar_on_a_terminal(terminal, monkeypatch):
+    screen = io.StringIO()
+    screen.isatty = lambda: terminal
+    monkeypatch.setattr("sys.stderr", screen)
+    read_gambit(long_table(9) + " " * 3_000_000, "x.nfg", Loading(progress=True))
+    assert ("reading x.nfg" in screen.getvalue()) == terminal
