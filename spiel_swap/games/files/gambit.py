@@ -136,13 +136,13 @@ class _TreeReader:
         self._tree = TreeBuilder(self._players, origin)
         self._payoff_names = _payoff_names(origin)
         self._infosets: dict[tuple[int, int], _Declaration] = {}
-        self._outcomes = {0: [0.0] * self._players}
+        self._outcomes = {0: (0.0,) * self._players}
         self._since_fork: set[str] = set()  # The forced moves since the path last branched.
 
     def read(self) -> RewardGame:
         tokens = self._tokens
         tokens.optional_string()
-        pending = [([0] * self._players, 1.0, self._outcomes[0])]
+        pending = [([0] * self._players, 1.0, [0.0] * self._players)]
         while pending:
             sequences, chance, earned = pending.pop()
             kind = tokens.word(("c", "p", "t"), "a node: c, p or t")
@@ -233,12 +233,12 @@ class _TreeReader:
         number = tokens.integer("an outcome's number")
         tokens.optional_string()
         if tokens.skip("{"):
-            payoffs = list(map(tokens.number, self._payoff_names))
+            payoffs = tuple(map(tokens.number, self._payoff_names))
             tokens.brace("}", "after one payoff a player")
             if self._outcomes.setdefault(number, payoffs) != payoffs:
                 tokens.fail(
-                    f"expected outcome {number} to pay {self._outcomes[number]}, but found "
-                    f"{payoffs}. Give the new outcome a positive number of its own."
+                    f"expected outcome {number} to pay {list(self._outcomes[number])}, but found "
+                    f"{list(payoffs)}. Give the new outcome a positive number of its own."
                 )
         elif number not in self._outcomes:
             tokens.expected(f"the payoffs of the new outcome {number}")

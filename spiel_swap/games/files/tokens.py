@@ -1,6 +1,5 @@
 """Reads the tokens of a Gambit file, with errors that give the line."""
 
-import functools
 import itertools
 import math
 import operator
@@ -11,15 +10,18 @@ from typing import NoReturn
 from spiel_swap._util.checks import MAX_MAGNITUDE
 from spiel_swap.errors import InputError
 
+_OPEN_STRING = r'"(?:[^"\\]++|\\.?)*+'
+_STRING = re.compile(f'{_OPEN_STRING}"', re.DOTALL)
 _TOKEN = re.compile(
-    r'(?:[\s,]++|#[^\n]*+)*+("(?:[^"\\]++|\\.)*+"|[{}"]|[^\s{}",#]++|\Z)', re.DOTALL
+    rf'(?:[\s,]++|#[^\n]*+)*+({_OPEN_STRING}"?|[{{}}]|[^\s{{}}",#]++|\Z)', re.DOTALL
 )
+_SEPARATOR, _LINE_END = re.compile(r"[\s,]"), re.compile(r"\n")
 _DECIMAL = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 _NUMBER = re.compile(f"({_DECIMAL})(?:/({_DECIMAL}))?")
-_PLAIN_DECIMALS = re.compile(r"[0-9eE+.-]*")  # Of these characters, float() reads what we do.
+_PLAIN_DECIMAL = "0123456789eE+.-"  # Of these characters, float() reads what we do.
 _ESCAPE = re.compile(r'\\(["\\])')
 _MOST_DIGITS = 18
-_BATCH = 2048  # Tokens found at once: about a millisecond's worth.
+_BATCH = 16_384  # Characters cut into tokens at once: about a millisecond's worth.
 
 
 class Tokens:
@@ -36,19 +38,20 @@ class Tokens:
 
     def __init__(self, text: str, file: str, on_progress: Callable[[int], None]) -> None:
         self._text, self._file = text, file
-        # Only errors need a token's place, and find it from the tokens that its batch has left.
-        self._matches: list[re.Match[str]] = []
+        # Only errors need a token's place. They find it from the last two batches, and from the
+        # tokens that are left of those.
+        self._starts, self._end = [0], 0
         self._left: Iterator[str] = iter(())
         self._tokens = itertools.chain.from_iterable(self._batches(on_progress))
         self.next = next(self._tokens, "")
 
     def _batches(self, on_progress: Callable[[int], None]) -> Iterator[Iterator[str]]:
-        matches = _TOKEN.finditer(self._text)
-        while batch := list(itertools.islice(matches, _BATCH)):
-            self._matches = self._matches[-2:] + batch
-            self._left = iter([match[1] for match in batch])
-            yield self._left
-            on_progress(batch[-1].end())
+        while (start := self._end) < len(self._text):
+            batch, self._end = _batch(self._text, start)
+            if batch:
+                self._starts, self._left = [self._starts[-1], start], iter(batch)
+                yield self._left
+            on_progress(self._end)
 
     def take(self) -> str:
         """Reads any token."""
@@ -131,16 +134,40 @@ class Tokens:
 
     def _place(self, back: int) -> str:
         """The line of the token ``back`` before the next; past the end, that of the last token."""
-        read = self._matches[: len(self._matches) - operator.length_hint(self._left) - back]
-        position = next((match.start(1) for match in reversed(read) if match[1]), 0)
+        matches = _TOKEN.finditer(self._text, self._starts[0], self._end)
+        starts = [match.start(1) for match in matches if match[1]] or [0]
+        position = starts[-1 - operator.length_hint(self._left) - (back if self.next else 0)]
         line = self._text.count("\n", 0, position) + 1
         return f"{self._file}, line {line}"
 
 
-@functools.lru_cache(maxsize=4096)  # Most games have few distinct payoffs.
+def _batch(text: str, start: int) -> tuple[list[str], int]:
+    """Some tokens from ``start`` on, and where they end: outside any string or comment."""
+    length = _BATCH
+    while True:
+        end = _find(_SEPARATOR, text, start + length)
+        if "#" in text[max(start, text.rfind("\n", start, end)) : end]:
+            end = _find(_LINE_END, text, end)
+        piece = text[start:end]
+        plain = not any(mark in piece for mark in '"{}#')
+        tokens = (
+            piece.replace(",", " ").split() if plain else [*filter(None, _TOKEN.findall(piece))]
+        )
+        if not tokens or tokens[-1][0] != '"' or _STRING.fullmatch(tokens[-1]):
+            return tokens, end
+        if end == len(text):
+            return [*tokens[:-1], '"'], end
+        length = 2 * (end - start)
+
+
+def _find(pattern: re.Pattern[str], text: str, start: int) -> int:
+    match = pattern.search(text, start)
+    return match.start() if match else len(text)
+
+
 def _value(token: str) -> float | None:
     """The number that ``token`` spells, if any."""
-    if _PLAIN_DECIMALS.fullmatch(token):
+    if not token.strip(_PLAIN_DECIMAL):
         try:
             return float(token)
         except ValueError:

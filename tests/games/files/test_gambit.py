@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import spiel_swap as ss
 from spiel_swap.games.base import Loading
+from spiel_swap.games.files import tokens
 from spiel_swap.games.files.encoding import decode
 from spiel_swap.games.files.gambit import read_gambit
 from spiel_swap.games.strategies import normal_form
@@ -230,16 +231,35 @@ def long_table(rows):
     return f'NFG 1 R "" {{ "a" }} {{ {rows} }}\n' + "1.5\n" * rows
 
 
-@pytest.mark.parametrize("row", [*range(2036, 2042), 5000])
-def test_errors_give_the_line_at_any_depth(row):
-    text = long_table(5000).splitlines()
-    text[row] = "oops"
-    with pytest.raises(ss.InputError, match=f"line {row + 1}: .*'oops'"):
-        read_gambit("\n".join(text), "x.nfg")
+def outcome_of(text):
+    try:
+        game = read_gambit(text, "x.efg")
+    except ss.InputError as error:
+        return str(error)
+    return game.name, game.payoffs.tolist()
+
+
+@pytest.mark.parametrize("batch", [1, 2, 7, 40])
+@pytest.mark.parametrize(
+    "text",
+    [
+        TREE.replace("\n\n", ' # a "comment, with a quote\n'),
+        TREE.replace("\n", " "),
+        TREE.replace('"win"', '"w # n"').replace("+2", "oops"),
+        TREE.replace('"z" 1/3', '"z" 1/2'),
+        TREE + '\n\n"never \\" closed\n\n',
+        PAYOFF_FORM.replace(" 0 0", ",\n0\n\n"),
+    ],
+    ids=range(6),
+)
+def test_games_and_errors_do_not_depend_on_where_batches_end(text, batch, monkeypatch):
+    expected = outcome_of(text)
+    monkeypatch.setattr(tokens, "_BATCH", batch)
+    assert outcome_of(text) == expected
 
 
 def test_the_deadline_covers_reading():
-    with pytest.raises(ss.TooLargeError, match=r"ran out 4\d% of the way through x\.nfg"):
+    with pytest.raises(ss.TooLargeError, match=r"ran out 8\d% of the way through x\.nfg"):
         read_gambit(long_table(5000), "x.nfg", Loading(deadline=0))
 
 
