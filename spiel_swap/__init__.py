@@ -3,9 +3,9 @@
 import importlib
 from typing import Any
 
-from spiel_swap._runtime import startup as _startup
+from spiel_swap._runtime import signals as _signals
 
-_startup.guard_the_command()  # Before the slow imports.
+_signals.guard_the_command()  # Before the slow imports.
 
 from spiel_swap import algorithms, methods
 from spiel_swap.device import Device
@@ -21,7 +21,7 @@ from spiel_swap.evaluation.evaluate import evaluate
 from spiel_swap.evaluation.regret import RegretTracker
 from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.games import Game, Treeplex
-from spiel_swap.games.load import load_game
+from spiel_swap.games.load import from_cells, load_game
 from spiel_swap.games.oracle import OracleGame
 from spiel_swap.methods.polygon import payoff_polygon
 from spiel_swap.result import Interrupted, Result, load_result
@@ -46,6 +46,7 @@ __all__ = [
     "UnsupportedGameError",
     "algorithms",
     "evaluate",
+    "from_cells",
     "load_game",
     "load_result",
     "methods",

@@ -1,5 +1,7 @@
-"""The errors and the warning that a user can cause."""
+"""The errors and the warnings that a user can cause."""
 
+import inspect
+import warnings
 from typing import Any
 
 
@@ -39,3 +41,11 @@ class MissingExtraError(SpielSwapError, ImportError):
 
 class ConvergenceWarning(UserWarning):
     """A run ended before it reached epsilon or its objective."""
+
+
+def warn(message: str) -> None:
+    """Warns that input may not mean what it is taken for, at the line of the user's own call."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("spiel_swap."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)

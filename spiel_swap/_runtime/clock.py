@@ -1,19 +1,23 @@
 """A clock that leaves compilation out, so that a first run gets its whole time limit."""
 
+import contextlib
 import sys
 import time
 from typing import Any
 
 from numba.core import event
 
+from spiel_swap._runtime import signals
+
 
 class _CompileWatch(event.Listener):
-    """Says once that kernels are being compiled, and adds up how long that takes."""
+    """Says once that kernels are being compiled, adds up the time, and holds signals back."""
 
     def __init__(self) -> None:
         self.seconds = 0.0
         self._started = 0.0
         self._depth = 0  # A kernel that calls another compiles it on the way.
+        self._signals = contextlib.ExitStack()
 
     def on_start(self, compilation: Any) -> None:
         if not self._is_ours(compilation):
@@ -21,6 +25,7 @@ class _CompileWatch(event.Listener):
         if not self._started:
             print("spiel_swap: compiling kernels; later runs use the cache.", file=sys.stderr)
         if not self._depth:
+            self._signals.enter_context(signals.deferred())
             self._started = time.perf_counter()
         self._depth += 1
 
@@ -30,6 +35,7 @@ class _CompileWatch(event.Listener):
         self._depth -= 1
         if not self._depth:
             self.seconds += time.perf_counter() - self._started
+            self._signals.close()
 
     @staticmethod
     def _is_ours(compilation: Any) -> bool:

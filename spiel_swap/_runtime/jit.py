@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 import numba
 
+from spiel_swap._runtime import signals
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
@@ -32,7 +34,8 @@ def _unless_cache_fails(
 ) -> Any:
     """Makes a damaged file or a full disk a miss, and empties the cache so that it can heal."""
     try:
-        return use(*arguments, **settings)
+        with signals.deferred():
+            return use(*arguments, **settings)
     except Exception:  # Unpickling a damaged file can raise anything.
         with contextlib.suppress(OSError):
             empty()

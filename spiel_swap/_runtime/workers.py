@@ -3,12 +3,12 @@
 import contextlib
 import functools
 import itertools
-import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from typing import Any
 
+from spiel_swap._runtime import signals
 from spiel_swap._runtime.clock import never_stop
 from spiel_swap._runtime.threads import is_shutdown_error
 from spiel_swap._util import checks
@@ -83,7 +83,7 @@ class _Processes(Workers):
         return self._run(self._parallel(return_as="generator_unordered"), function, jobs)
 
     def _run(self, parallel: Any, function: Callable[..., Any], jobs: Iterable[Job]) -> Any:
-        with _new_processes_ignore_ctrl_c():
+        with signals.ignored_by_new_processes():
             return parallel(self._delayed(function)(*job) for job in jobs)
 
     def _gather_in_a_thread(
@@ -108,25 +108,6 @@ class _Processes(Workers):
             wait([answers], _KILL_SECONDS)
             raise
         return answers.result()
-
-
-@contextlib.contextmanager
-def _new_processes_ignore_ctrl_c() -> Iterator[None]:
-    """Ctrl-C reaches every process of a terminal, but only this one should act on it.
-
-    A worker would print a traceback, or leave half an answer that joblib waits on for ever.
-    """
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    from multiprocessing import resource_tracker
-
-    resource_tracker.ensure_running()  # Starting it later would clear the mask.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def has_stuck_pool() -> bool:

@@ -6,7 +6,6 @@ import os
 import signal
 import sys
 import textwrap
-import threading
 import time
 import warnings
 from collections.abc import Iterator, Sequence
@@ -17,6 +16,7 @@ from absl import flags
 
 from spiel_swap import __version__
 from spiel_swap._runtime import threads, workers
+from spiel_swap._runtime.signals import STOPPING
 from spiel_swap._util import checks, display
 from spiel_swap.cli import flagfiles
 from spiel_swap.cli.commands import COMMANDS as _COMMANDS
@@ -25,7 +25,6 @@ from spiel_swap.errors import InputError, SpielSwapError
 
 _HELP = {"--help", "-h", "-help", "--helpfull", "--helpshort"}
 _WIND_UP_SECONDS = 2.0
-_REPEAT_SECONDS = 0.05  # Long enough for the callback that lost a signal to have returned.
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -115,12 +114,10 @@ class _Signals:
         self._last = -math.inf
 
     def __enter__(self) -> "_Signals":
-        self._before = {n: signal.signal(n, self._stop) for n in (signal.SIGINT, signal.SIGTERM)}
-        self._hook, sys.unraisablehook = sys.unraisablehook, self._repeat_if_lost
+        self._before = {n: signal.signal(n, self._stop) for n in STOPPING}
         return self
 
     def __exit__(self, *_: object) -> None:
-        sys.unraisablehook = self._hook
         for number, handler in self._before.items():
             signal.signal(number, handler)
 
@@ -128,14 +125,6 @@ class _Signals:
         if time.monotonic() > self._last + _WIND_UP_SECONDS:
             self.received, self._last = number, time.monotonic()
             raise KeyboardInterrupt
-
-    def _repeat_if_lost(self, unraisable: Any) -> None:
-        """Python drops what is raised in a finaliser, or in a callback of the compiler."""
-        if unraisable.exc_type is not KeyboardInterrupt:
-            self._hook(unraisable)
-            return
-        self._last = -math.inf
-        threading.Timer(_REPEAT_SECONDS, signal.raise_signal, [self.received]).start()
 
 
 @contextlib.contextmanager

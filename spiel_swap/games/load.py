@@ -9,8 +9,10 @@ from spiel_swap._util import specs
 from spiel_swap.errors import InputError
 from spiel_swap.games.base import MAX_NODES, Game, Loading
 from spiel_swap.games.classics import CLASSICS
-from spiel_swap.games.files.read import is_file, read_file
-from spiel_swap.games.matrix import MatrixGame
+from spiel_swap.games.files.read import ENDINGS, is_file, read_file
+from spiel_swap.games.objects.arrays import cells_game
+from spiel_swap.games.objects.frames import is_frame
+from spiel_swap.games.objects.read import read_object
 from spiel_swap.games.openspiel import registry
 from spiel_swap.games.openspiel.adapter import from_openspiel, is_openspiel_game
 
@@ -21,7 +23,28 @@ class OpenSpielGame(Protocol):
     def new_initial_state(self) -> Any: ...
 
 
-GameSource: TypeAlias = Game | str | os.PathLike[str] | OpenSpielGame | ArrayLike
+class NashpyGame(Protocol):
+    """A ``nashpy.Game``."""
+
+    @property
+    def payoff_matrices(self) -> Any: ...
+
+
+class QuantEconGame(Protocol):
+    """QuantEcon's ``NormalFormGame``."""
+
+    @property
+    def payoff_profile_array(self) -> Any: ...
+
+
+class GambitGame(Protocol):
+    """A ``pygambit.Game``."""
+
+    def to_nfg(self) -> Any: ...
+
+
+ForeignGame: TypeAlias = OpenSpielGame | NashpyGame | QuantEconGame | GambitGame
+GameSource: TypeAlias = Game | str | os.PathLike[str] | ForeignGame | ArrayLike
 
 
 def load_game(
@@ -36,8 +59,9 @@ def load_game(
 
     Args:
         source: An OpenSpiel name such as ``"kuhn_poker(players=3)"``, a ``pyspiel.Game``, the name
-            of a classic game, the path of a .efg, .nfg or .npy file, payoffs shaped
-            ``[player, a0, a1, ...]``, or a game already loaded.
+            of a classic game, the path of a .efg, .nfg, .npy, .csv, .tsv or .xlsx file, payoffs
+            shaped ``[player, a0, a1, ...]``, DataFrames, a game of Nashpy, QuantEcon or pygambit,
+            or a game already loaded.
         chance_samples: For an OpenSpiel game with too many deals to walk: the number of
             chance-free draws to average instead. Gaps are then estimates.
         seed: The seed of those draws.
@@ -52,13 +76,29 @@ def load_game(
     return load(source, Loading(chance_samples, seed, max_nodes, perfect_recall))
 
 
+def from_cells(cells: ArrayLike) -> Game:
+    """The matrix game of a table as textbooks print it, with one payoff a player in each cell.
+
+    Args:
+        cells: Shaped ``[a0, a1, ..., player]``; or a DataFrame of pairs, which keeps its labels.
+
+    Example:
+        >>> dilemma = from_cells([[(3, 3), (0, 5)], [(5, 0), (1, 1)]])
+        >>> dilemma.payoffs[0]
+        array([[3., 0.],
+               [5., 1.]])
+    """
+    return load_game(cells) if is_frame(cells) else cells_game(cells)
+
+
 def load(source: Any, loading: Loading) -> Game:
     """``load_game``, with every option."""
     if isinstance(source, str) and not is_file(source) and specs.name_of(source) not in CLASSICS:
         if os.path.splitext(specs.name_of(source))[1]:
             raise InputError(
-                f"The name of a game's file must end in .efg, .nfg or .npy, and {source!r} does "
-                "not. Rename it; or if it is a saved result, open it with load_result (--result)."
+                f"The name of a game's file must end in {' or '.join(ENDINGS)}, and {source!r} "
+                "does not. Rename it, or save a spreadsheet as .xlsx or .csv. If it is a saved "
+                "result, open it with load_result (--result)."
             )
         source = registry.load_by_name(_tidied(source), CLASSICS)
     if is_openspiel_game(source):
@@ -73,12 +113,7 @@ def load(source: Any, loading: Loading) -> Game:
         return read_file(source, loading)
     if isinstance(source, str):
         return specs.make("game", source, CLASSICS)
-    if not isinstance(source, list | tuple) and not hasattr(source, "__array__"):
-        raise InputError(
-            f"A value of type {type(source).__name__} is not a game. Pass a name, a path, a "
-            "pyspiel.Game, or payoffs shaped [player, a0, a1, ...]."
-        )
-    return MatrixGame(source)
+    return read_object(source, loading)
 
 
 def _tidied(spec: str) -> str:

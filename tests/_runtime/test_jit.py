@@ -1,4 +1,5 @@
 import runpy
+import signal
 import sys
 
 import numba
@@ -46,3 +47,26 @@ def test_a_damaged_cache_heals(tmp_path, monkeypatch, files, damage):
 def test_kernels_work_without_numbas_private_hooks(monkeypatch):
     monkeypatch.setattr(numba, "njit", lambda **_: lambda function: function)
     assert jit.kernel(abs)(-2) == 2
+
+
+def test_ctrl_c_waits_for_the_compiler():
+    steps = []
+
+    def hook():
+        pass
+
+    @numba.extending.overload(hook)
+    def while_compiling():
+        signal.raise_signal(signal.SIGINT)
+        steps.append("went on")
+        return lambda: None
+
+    def function():
+        hook()
+
+    function.__module__ = "spiel_swap.example"
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        numba.njit(function)()
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert "went on" in steps

@@ -70,21 +70,6 @@ def test_a_signal_during_the_first_imports(here, command, number):
     assert (ended.returncode, ended.stderr) == (128 + number, "spiel-swap: interrupted.\n")
 
 
-def test_a_signal_that_python_drops_is_repeated(run, monkeypatch):
-    class Finalised:
-        def __del__(self):
-            signal.raise_signal(signal.SIGINT)
-
-    def work(*_):
-        Finalised()
-        for _ in range(500):
-            time.sleep(0.01)
-        return 0
-
-    monkeypatch.setattr("spiel_swap.cli.commands.info.run", work)
-    assert run("info") == (130, "", "spiel-swap: interrupted.\n")
-
-
 def test_a_signal_ends_a_linear_program(start):
     first, second = np.random.default_rng(0).normal(size=(2, 75, 75))
     np.save("hard.npy", [first, second / 20 - first])

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from typing import Any
 
 import numpy as np
@@ -14,19 +15,30 @@ from spiel_swap.games.base import Game, Loading, Origin
 from spiel_swap.games.files.encoding import decode
 from spiel_swap.games.files.gambit import read_gambit
 from spiel_swap.games.matrix import MatrixGame
+from spiel_swap.games.tables.read import read_table_file
+
+_TABLE_ENDINGS = ".csv", ".tsv", ".xlsx"
+ENDINGS = ".efg", ".nfg", ".npy", *_TABLE_ENDINGS
+_GAMBIT = re.compile(r"\s*(EFG 2|NFG 1) ")
 
 
 def is_file(source: Any) -> bool:
     """Whether ``source`` names a file of a game."""
-    named = isinstance(source, str) and source.lower().endswith((".efg", ".nfg", ".npy"))
+    named = isinstance(source, str) and source.lower().endswith(ENDINGS)
     return named or isinstance(source, os.PathLike)
 
 
 def read_file(path: files.AnyPath, loading: Loading) -> Game:
     """The game in a file."""
     data, name = files.read_bytes(path), printable(os.fspath(path))
-    if not name.lower().endswith(".npy"):
-        return read_gambit(decode(data), name, loading)
+    if name.lower().endswith(".npy"):
+        return _read_array(data, name)
+    if name.lower().endswith(_TABLE_ENDINGS) and not _GAMBIT.match(decode(data[:64])):
+        return read_table_file(data, name, loading)
+    return read_gambit(decode(data), name, loading)
+
+
+def _read_array(data: bytes, name: str) -> Game:
     with checks.explained(f"{name} is not an array of numbers", "Write it with numpy.save."):
         payoffs = np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
     try:

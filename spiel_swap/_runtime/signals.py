@@ -1,0 +1,73 @@
+"""Ctrl-C and SIGTERM, where Python's own handling would end in a traceback, a crash or a hang."""
+
+import contextlib
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+STOPPING = signal.SIGINT, signal.SIGTERM
+_COMMAND_NAMES = {"spiel-swap", "spiel-swap.exe", "spiel_swap", "-mspiel_swap"}
+
+
+def guard_the_command() -> None:
+    """If this process is the command, makes Ctrl-C and SIGTERM end it with no traceback.
+
+    That covers the package's import, which takes nearly a second. ``cli.main`` takes the signals
+    over while it runs. A program that imports the package keeps its own handlers.
+    """
+    # The script, or the module after -m, stands just before the program's own arguments.
+    program = sys.orig_argv[-len(sys.argv) :][:1]
+    if any(os.path.basename(name) in _COMMAND_NAMES for name in program):
+        for number in STOPPING:
+            signal.signal(number, _leave)
+
+
+def _leave(number: int, _: Any) -> None:
+    """There is nothing to save, and an extension module could garble or swallow an exception."""
+    try:
+        os.write(2, b"spiel-swap: interrupted.\n")
+    finally:
+        os._exit(128 + number)
+
+
+@contextlib.contextmanager
+def deferred() -> Iterator[None]:
+    """Keeps a signal's handler from raising until the end of the block.
+
+    LLVM calls back into Python, where an exception is dropped or leaves memory corrupt.
+    """
+    arrived: list[int] = []
+    handlers = {}
+    if threading.current_thread() is threading.main_thread():  # Handlers run in no other.
+        for number in STOPPING:
+            if callable(signal.getsignal(number)):
+                handlers[number] = signal.signal(number, lambda got, _: arrived.append(got))
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if arrived:
+            signal.raise_signal(arrived[0])
+
+
+@contextlib.contextmanager
+def ignored_by_new_processes() -> Iterator[None]:
+    """Ctrl-C reaches every process of a terminal, but only this one should act on it.
+
+    A worker would print a traceback, or leave half an answer that joblib waits on for ever.
+    """
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # Starting it later would clear the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

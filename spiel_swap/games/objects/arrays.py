@@ -1,0 +1,71 @@
+"""Payoffs in arrays and nested lists, where the player's axis may be the first or the last."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spiel_swap._util import checks
+from spiel_swap.errors import InputError, warn
+from spiel_swap.games.matrix import MatrixGame
+
+
+def cells_game(cells: ArrayLike) -> MatrixGame:
+    """The game of payoffs shaped ``[a0, a1, ..., player]``."""
+    table = checks.real_array("The table of cells", cells)
+    if not _is_player_last(table.shape):
+        raise InputError(
+            f"Cells must have the shape [a0, a1, ..., player], not {table.shape}. Give one axis a "
+            "player, and one payoff a player in each cell."
+        )
+    return MatrixGame(np.moveaxis(table, -1, 0))
+
+
+def array_game(payoffs: Any) -> MatrixGame:
+    """The game of payoffs shaped ``[player, a0, a1, ...]``, or of lists that fit only as cells."""
+    _check_axes_agree(payoffs)
+    table = checks.real_array("The payoff array", payoffs)
+    if table.ndim < 3 or not _is_player_last(table.shape):
+        return MatrixGame(table)
+    nesting = _nesting(payoffs)
+    if len(table) == table.ndim - 1:
+        if len(nesting) == table.ndim and issubclass(nesting[-1], tuple):
+            warn(
+                "These payoffs are read as [player, a0, a1, ...]: one table a player. If each "
+                "tuple is a cell with one payoff a player, pass from_cells(payoffs) instead. To "
+                "keep this reading with no warning, pass numpy.array(payoffs)."
+            )
+        return MatrixGame(table)
+    if len(nesting) >= table.ndim - 1:
+        return cells_game(table)
+    raise InputError(
+        f"Payoffs must have the shape [player, a0, a1, ...], not {table.shape}. Stack one table a "
+        "player; or if the last axis is the player, pass from_cells(payoffs)."
+    )
+
+
+def _is_player_last(shape: tuple[int, ...]) -> bool:
+    return len(shape) > 1 and shape[-1] == len(shape) - 1
+
+
+def _nesting(value: Any) -> list[type]:
+    """The types of the lists and tuples around the first payoff, from the outside in."""
+    types = []
+    while isinstance(value, list | tuple) and value:
+        types.append(type(value))
+        value = value[0]
+    return types
+
+
+def _check_axes_agree(payoffs: Any) -> None:
+    """Explains tables whose shapes differ because each has its own player's axis first."""
+    if not isinstance(payoffs, list | tuple):
+        return
+    shapes = [getattr(table, "shape", ()) for table in payoffs]
+    turned = [shapes[0][player:] + shapes[0][:player] for player in range(len(shapes))]
+    if len(set(shapes)) > 1 and shapes == turned:
+        raise InputError(
+            f"The tables have the shapes {', '.join(map(str, shapes))}: each has its own player's "
+            "axis first, as in QuantEcon. Pass the NormalFormGame itself, or give every table the "
+            "axes [a0, a1, ...], as in (A, B.T)."
+        )

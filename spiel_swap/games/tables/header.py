@@ -1,0 +1,94 @@
+"""Finds a table's header below whatever titles a sheet has."""
+
+import collections
+import itertools
+from collections.abc import Iterable
+
+from spiel_swap.games.tables.numbers import is_clear_pair, is_date, is_pair, is_payoff
+from spiel_swap.games.tables.sheet import Row, Source
+
+
+def has_payoffs(row: Row) -> bool:
+    """Whether a payoff follows the row's first cell."""
+    return any(map(is_payoff, row.filled[1:]))
+
+
+def header_index(rows: list[Row], source: Source) -> int:
+    """The first row that is about as full as the rows of payoffs, and has one of them below it."""
+    if not any(map(has_payoffs, rows[1:])):
+        raise source.error(
+            "there is no table of payoffs. Give a grid with actions in the first row and column "
+            'and cells such as "3, 1", or a header and then a row of actions and payoffs a profile.'
+        )
+    body = _Body(rows)
+    heading = (index for index, two in enumerate(itertools.pairwise(rows)) if body.heads(*two))
+    index = next(heading, rows.index(body.rows[0]))
+    # Were a damaged row of the table taken for the header, it would be lost without a word.
+    while index and body.may_hold(rows[index], above=rows[index - 1]):
+        index -= 1
+    header = rows[index]
+    if header is rows[-1] or (body.has_pairs and body.ends_in_payoffs(header)):
+        raise source.cell_error(
+            header,
+            len(header.cells) - 1,
+            "holds payoffs, but no header is above it. Put the names of the actions in a first "
+            "row and a first column.",
+        )
+    return index
+
+
+class _Body:
+    """What the rows of payoffs look like.
+
+    Attributes:
+        has_pairs: Whether their cells are pairs. Single numbers can then name actions.
+        rows: Those rows.
+    """
+
+    def __init__(self, rows: list[Row]) -> None:
+        numeric = [row for row in rows if has_payoffs(row)]
+        ends_in_a_pair = any(is_clear_pair(row.cells[-1]) for row in numeric)
+        self.has_pairs = ends_in_a_pair or all(map(is_pair, numeric[-1].filled[1:]))
+        self.rows = [row for row in numeric if self._is_data(row)]
+        self._fullness = _usual(len(row.filled) for row in self.rows)
+        self._width = _usual(len(row.cells) for row in self.rows)
+        self._start = self.rows[-1].start
+
+    def heads(self, row: Row, below: Row) -> bool:
+        """Whether ``row`` has a cell for each column, bar a corner, and the body starts below."""
+        is_full = len(row.filled) >= self._fullness - 1
+        return is_full and self._is_data(below) and not self._has_empty_corner(below)
+
+    def may_hold(self, row: Row, above: Row) -> bool:
+        """Whether ``row`` could be the body's, with its header ``above`` it."""
+        if self._has_empty_corner(row) or len(above.cells) < 2:
+            return False
+        if self.ends_in_payoffs(row) and not has_payoffs(above):
+            return True
+        is_attached = above.number == row.number - 1 or self._has_empty_corner(above)
+        if not is_attached or len(above.cells) < self._width:
+            return False
+        # In a list for several players, each action is on several rows.
+        is_action = any(row.filled[0] == other.filled[0] for other in self.rows if other is not row)
+        return is_action or self.has_pairs or self._fullness == 2
+
+    def ends_in_payoffs(self, row: Row) -> bool:
+        """Whether ``row`` does, and not in names, which can be pairs if the rows' names are."""
+        pairs_are_names = is_pair(self.rows[-1].filled[0]) and not is_pair(row.filled[0])
+        if pairs_are_names or self._has_empty_corner(row):
+            return False
+        return self._is_data(row) and is_payoff(row.cells[-1])
+
+    def _has_empty_corner(self, row: Row) -> bool:
+        return row.start > self._start
+
+    def _is_data(self, row: Row) -> bool:
+        if self.has_pairs:
+            return any(is_pair(cell) or is_date(cell) for cell in row.filled[1:])
+        return has_payoffs(row)
+
+
+def _usual(counts: Iterable[int]) -> int:
+    """The commonest count, and the least of those that tie."""
+    tally = collections.Counter(counts)
+    return max(sorted(tally), key=tally.__getitem__)

@@ -1,0 +1,151 @@
+"""The payoffs in a cell, however a locale or a spreadsheet spells them."""
+
+import datetime
+import functools
+import re
+from collections.abc import Iterable
+
+Cell = str | float | datetime.date | datetime.time | datetime.timedelta  # "" if it is empty.
+
+
+class BadCell(Exception):
+    """A cell cannot be read. The message follows the cell's name, and ends with a remedy."""
+
+
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+_DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
+_SPACES = dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), " ")
+_PLAIN_TEXT = _FULL_WIDTH | _DASHES | _SPACES | {ord("\u2019"): "'", ord("\u3001"): ","}
+
+_CURRENCY = re.compile(r"^([+-]?)[$€£¥₹] ?| ?[$€£¥₹]$")
+_BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]|\{(.*)\}", re.DOTALL)
+_DECIMALS = {  # By decimal mark. Thousands may be set off by the other one, a space or a tick.
+    mark: re.compile(
+        rf"[+-]?(?:\d+(?:[{mark}]\d+|\.)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
+        rf"|[+-]?[1-9]\d{{0,2}}([{other} '])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d+)?"
+    )
+    for mark, other in [(".", ","), (",", ".")]
+}
+_MONTH = r"(?:jan|feb|fév|m[aä]r|mrz|a[pbv]r|ma[iy]|jun|jui|jul|a[uo]g|ago|aoû|se[pt]|o[ck]t"
+_MONTH += r"|nov|d[eéi][cz]|ene)[^\W\d]{0,6}\.?"
+_DATE = re.compile(
+    rf"\d{{1,4}}[-/. ]+{_MONTH}(?:[-/. ]+\d+)?|{_MONTH}[-/. ]+\d+(?:, \d{{4}})?"
+    r"|\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[ T][\d:]+)?|\d+:\d\d(?::\d\d)?|(?:\d+年)?\d+月\d+日",
+    re.IGNORECASE,
+)
+
+
+def is_date(cell: Cell) -> bool:
+    """Whether a spreadsheet has made a date or a time of the cell."""
+    return bool(_DATE.fullmatch(cell)) if isinstance(cell, str) else not isinstance(cell, float)
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether the cell reads as one number, with either decimal mark."""
+    return isinstance(cell, float) or (isinstance(cell, str) and bool(_readings(cell)))
+
+
+def is_pair(cell: Cell) -> bool:
+    """Whether the cell reads as two numbers. ``3,1`` is both a pair and a number."""
+    halves = split(cell)
+    return len(halves) == 2 and all(map(is_number, halves))
+
+
+def is_clear_pair(cell: Cell) -> bool:
+    """Whether the cell reads as two numbers, and not as one."""
+    return is_pair(cell) and not is_number(cell)
+
+
+def is_payoff(cell: Cell) -> bool:
+    """Whether the cell holds payoffs, or did until it became a date."""
+    return is_number(cell) or is_pair(cell) or is_date(cell)
+
+
+def split(cell: Cell) -> list[Cell]:
+    """The payoffs of a grid's cell. A comma parts them only if nothing plainer does."""
+    if not isinstance(cell, str):
+        return [cell]
+    text = _plain(cell)
+    if bracketed := _BRACKETED.fullmatch(text):
+        text = bracketed[bracketed.lastindex or 0]
+    for separator in r"[;|]", r"\s,|,\s", r",(?!0\d)":  # No number starts like the end of 1,05.
+        parts = re.split(separator, text)
+        if len(parts) > 1:
+            break
+    return [part.strip() for part in parts]
+
+
+class Numbers:
+    """Reads the numbers of one table. Where ``1,234`` leaves the decimal mark open, the rest tell.
+
+    Args:
+        cells: Single numbers of the table.
+        commas_are_usual: Whether the file comes from a place where ``1.234`` may mean 1234.
+
+    Attributes:
+        marks: The decimal marks that the table is seen to use.
+    """
+
+    def __init__(self, cells: Iterable[Cell], commas_are_usual: bool) -> None:
+        readings = (_readings(cell) for cell in cells if isinstance(cell, str))
+        self.marks = {mark for by_mark in readings if len(by_mark) == 1 for mark in by_mark}
+        self._commas_are_usual = commas_are_usual
+
+    def value(self, cell: Cell) -> float:
+        """The number in ``cell``."""
+        if isinstance(cell, float):
+            return cell
+        if not isinstance(cell, str) or not (by_mark := _readings(cell)):
+            raise not_payoffs(cell, "a number", "Write one such as 3, -0.5 or 3/2.")
+        if len(set(by_mark.values())) == 1:
+            return next(iter(by_mark.values()))
+        if len(self.marks) == 1:
+            return by_mark[next(iter(self.marks))]
+        if not self.marks and "," not in cell and not self._commas_are_usual:
+            return by_mark["."]
+        small, large = sorted(by_mark.values(), key=abs)
+        raise BadCell(
+            f"holds {cell!r}, which could be {small:g} or {large:g}. Leave out the mark for "
+            f"thousands, or give a fourth decimal: {small:.4f}."
+        )
+
+
+def not_payoffs(cell: Cell, expected: str, remedy: str) -> BadCell:
+    """The error for a cell that should have held ``expected``."""
+    if cell == "":
+        return BadCell(f"is empty, but should hold {expected}. {remedy}")
+    shown = repr(str(cell)[:60])
+    if is_date(cell):
+        return BadCell(
+            f"holds {shown}: a spreadsheet has turned it into a date or a time. Format the cells "
+            "as Text, and type it again."
+        )
+    return BadCell(f"holds {shown}, which is not {expected}. {remedy}")
+
+
+def _plain(text: str) -> str:
+    """Typographic signs as ASCII, without the tick that tells a spreadsheet to keep text."""
+    return text.translate(_PLAIN_TEXT).removeprefix("'").strip()
+
+
+@functools.lru_cache(maxsize=2**12)
+def _readings(text: str) -> dict[str, float]:
+    """What the text is worth under each decimal mark that makes a number of it."""
+    text = _CURRENCY.sub(lambda found: found[1] or "", _plain(text))
+    if text.endswith("%"):
+        text = text[:-1] + "/100"
+    numerator, slash, denominator = (part.strip() for part in text.partition("/"))
+    by_mark = {}
+    for mark in _DECIMALS:
+        above, below = _decimal(numerator, mark), _decimal(denominator, mark) if slash else 1.0
+        if above is not None and below:
+            by_mark[mark] = above / below
+    return by_mark
+
+
+def _decimal(text: str, mark: str) -> float | None:
+    found = _DECIMALS[mark].fullmatch(text)
+    if not found:
+        return None
+    digits = text.replace(found[1], "") if found[1] else text
+    return float(digits.replace(",", "."))
