@@ -91,7 +91,9 @@ def distribution(name: str, value: Any) -> Floats:
 
 def generator(seed: Any) -> np.random.Generator:
     """A generator from a generator, a seed, or None for fresh entropy."""
-    if seed is None or isinstance(seed, np.random.Generator | np.random.RandomState):
+    if isinstance(seed, np.random.RandomState):  # default_rng takes one only from NumPy 2.2 on.
+        return np.random.Generator(seed._bit_generator)
+    if seed is None or isinstance(seed, np.random.Generator):
         return np.random.default_rng(seed)
     return np.random.default_rng(whole("seed", seed, minimum=0))
 

@@ -48,8 +48,7 @@ def walk_again(game: Game, draws: Sequence[bytes] | None, deadline: float) -> Ex
     It has no limit on nodes, so the caller must know that the size is in reach.
     """
     source, count = pyspiel_game(game), len(draws) if draws else None
-    with failures.blaming(source):
-        nodes = size.estimate_nodes(source, math.inf, count, deadline)
+    nodes = size.estimate_nodes(source, math.inf, count, deadline)
     tree = walk(source, sys.maxsize, deadline, draws, None, nodes, game.origin.perfect_recall)
     tree.origin = dataclasses.replace(game.origin, chance_samples=count)
     _attach(tree, source)

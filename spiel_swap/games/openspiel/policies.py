@@ -1,11 +1,12 @@
 """OpenSpiel's policies as plain tables, and back."""
 
 import functools
+import sys
 from typing import Any
 
 import pyspiel
 
-from spiel_swap.games.base import Game
+from spiel_swap.games.base import MAX_NODES, Game
 from spiel_swap.games.builder import stated_key
 from spiel_swap.games.openspiel.adapter import loaded_draws, pyspiel_game
 from spiel_swap.games.openspiel.compare import Finder
@@ -88,6 +89,7 @@ class PolicyReader:
             met: list[list[Any]] = [[] for _ in range(source.num_players())]
             tree = walk(
                 source,
+                sys.maxsize if source is self._game.openspiel_game else MAX_NODES,
                 draws=loaded_draws(origin.seed, origin.chance_samples),
                 on_infoset=lambda state, player: met[player].append(state.clone()),
                 perfect_recall=origin.perfect_recall,

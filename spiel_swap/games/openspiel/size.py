@@ -23,6 +23,11 @@ def estimate_nodes(
 
     With ``draws``, the walk is of that many chance-free draws.
     """
+    with failures.blaming(game):
+        return _estimate(game, limit, draws, deadline)
+
+
+def _estimate(game: Any, limit: float, draws: int | None, deadline: float) -> float:
     rng = random.Random(0)
     # Copying a state can crash a game (morpion_solitaire), so hopeless sizes are found without.
     if (rough := _playout(game, rng, draws is None, 1, deadline)[0]) > limit * 1000:
