@@ -12,8 +12,8 @@ _BYTE_ORDER_MARKS = [
 ]
 
 
-# Bytes that Western text seldom has, but Cyrillic, Greek, Mac and East Asian code pages do.
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81-\x84\x86-\x90]")
+# Bytes that Western text seldom has, but other code pages, and damaged UTF-8, do.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81-\x84\x86-\x90]|\xc3[\x80-\xbf]")
 _SAMPLE_BYTES = 1024
 
 

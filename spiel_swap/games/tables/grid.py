@@ -26,6 +26,7 @@ def read_grid(table: Table, source: Source) -> NamedPayoffs:
     table = _with_corner(table)
     header, body, (names, *columns) = table.header, table.body, table.columns
     _check_width(table, source)
+    _check_for_row_names(table, source)
     halves = {
         cell: split(cell) for row in source.in_time(body) for cell in set(map(row.at, columns))
     }
@@ -63,6 +64,19 @@ def _check_width(table: Table, source: Source) -> None:
                 f"has no action above it in row {table.header.number}. Name one there; or if the "
                 'separator has cut pairs in two, write them in quotes or brackets: "3, 1".',
             )
+
+
+def _check_for_row_names(table: Table, source: Source) -> None:
+    """Refuses to take a column of payoffs for names, which are pairs only if the header's are."""
+    header, names = table.header, table.columns[0]
+    all_pairs = all(is_pair(row.at(names)) for row in table.body)
+    if all_pairs and header.at(names) != "" and not is_pair(header.cells[-1]):
+        raise source.cell_error(
+            table.body[0],
+            names,
+            "holds payoffs, where the name of an action is expected. Add a first column of names; "
+            "or if these are names, leave the corner empty.",
+        )
 
 
 def _check_for_single_numbers(table: Table, cells: list[Cell], source: Source) -> None:

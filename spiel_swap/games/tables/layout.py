@@ -9,7 +9,8 @@ from spiel_swap.games.tables.header import has_payoffs, header_index
 from spiel_swap.games.tables.numbers import is_clear_pair, is_number, is_pair, is_payoff
 from spiel_swap.games.tables.sheet import SAMPLE_ROWS, Row, Source
 
-_PROSE = re.compile(r"^#|: |(?:[^\W\d]{2,}\W+){3}")
+# A comment, a rule, a label such as "Source: ", or four words.
+_PROSE = re.compile(r"^#|^\W+$|: |(?:[^\W\d]{2,}\W+){3}")
 _TWO_NUMBERS = re.compile(r"\d[,;|\s]+-?\d")
 
 

@@ -1,7 +1,6 @@
 """The payoffs in a cell, however a locale or a spreadsheet spells them."""
 
 import datetime
-import functools
 import re
 from collections.abc import Iterable
 
@@ -17,8 +16,13 @@ _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), " ")
 _PLAIN_TEXT = _FULL_WIDTH | _DASHES | _SPACES | {ord("\u2019"): "'", ord("\u3001"): ","}
 
+_PLAIN_NUMBER = re.compile(r"-?\d+(?:([.,])(?!\d{3}$)\d+)?")  # With no doubt about thousands.
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥₹] ?| ?[$€£¥₹]$")
+_DEBT = re.compile(r"^\([$€£¥₹]([\d.,]+)\)$")  # A spreadsheet's way with negative money.
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]|\{(.*)\}", re.DOTALL)
+_BETWEEN_PAYOFFS = [  # The plainest first. The comma of 1,05 is none: no number starts with 05.
+    re.compile(pattern) for pattern in (r"[;|]", r"\s,|,\s", r",(?!0\d)")
+]
 _DECIMALS = {  # By decimal mark. Thousands may be set off by the other one, a space or a tick.
     mark: re.compile(
         rf"[+-]?(?:\d+(?:[{mark}]\d+|\.)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
@@ -68,8 +72,8 @@ def split(cell: Cell) -> list[Cell]:
     text = _plain(cell)
     if bracketed := _BRACKETED.fullmatch(text):
         text = bracketed[bracketed.lastindex or 0]
-    for separator in r"[;|]", r"\s,|,\s", r",(?!0\d)":  # No number starts like the end of 1,05.
-        parts = re.split(separator, text)
+    for separator in _BETWEEN_PAYOFFS:
+        parts = separator.split(text)
         if len(parts) > 1:
             break
     return [part.strip() for part in parts]
@@ -97,13 +101,13 @@ class Numbers:
             return cell
         if not isinstance(cell, str) or not (by_mark := _readings(cell)):
             raise not_payoffs(cell, "a number", "Write one such as 3, -0.5 or 3/2.")
-        if len(set(by_mark.values())) == 1:
-            return next(iter(by_mark.values()))
+        if len(values := set(by_mark.values())) == 1:
+            return values.pop()
         if len(self.marks) == 1:
             return by_mark[next(iter(self.marks))]
         if not self.marks and "," not in cell and not self._commas_are_usual:
             return by_mark["."]
-        small, large = sorted(by_mark.values(), key=abs)
+        small, large = sorted(values, key=abs)
         raise BadCell(
             f"holds {cell!r}, which could be {small:g} or {large:g}. Leave out the mark for "
             f"thousands, or give a fourth decimal: {small:.4f}."
@@ -128,10 +132,12 @@ def _plain(text: str) -> str:
     return text.translate(_PLAIN_TEXT).removeprefix("'").strip()
 
 
-@functools.lru_cache(maxsize=2**12)
 def _readings(text: str) -> dict[str, float]:
     """What the text is worth under each decimal mark that makes a number of it."""
-    text = _CURRENCY.sub(lambda found: found[1] or "", _plain(text))
+    if plain := _PLAIN_NUMBER.fullmatch(text):  # Most are, and this is several times quicker.
+        return dict.fromkeys(plain[1] or _DECIMALS, float(text.replace(",", ".")))
+    text = _DEBT.sub(r"-\1", _plain(text))
+    text = _CURRENCY.sub(lambda found: found[1] or "", text)
     if text.endswith("%"):
         text = text[:-1] + "/100"
     numerator, slash, denominator = (part.strip() for part in text.partition("/"))

@@ -125,9 +125,9 @@ def payoff(cell: Cell, numbers: Numbers) -> float:
 
 
 def name_in(cell: Cell, what: str) -> str:
-    """The name of ``what`` that ``cell`` holds."""
+    """The name of ``what`` that ``cell`` holds, without differences that do not show."""
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
     if not isinstance(cell, str) or not cell:
         raise not_payoffs(cell, f"the name of {what}", "Fill it in.")
-    return unicodedata.normalize("NFC", cell)
+    return unicodedata.normalize("NFC", " ".join(cell.split()))

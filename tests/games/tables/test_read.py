@@ -45,6 +45,7 @@ def workbook(*sheets):
 SAME = [
     GRID,
     LIST,
+    f"```csv\n{GRID}```",
     ",L,R\nU,(3, 1),(0,5)\nD,[3/2; -1],(2; 2)",
     'L,R\nU,"3,1","0,5"\nD,"1.5,-1","2,2"',
     '"L" "R"\n"U" "3, 1" "0, 5"\n"D" "1.5, -1" "2, 2"',
@@ -62,7 +63,7 @@ SAME = [
     ',,Bob,\n,,L,R\nAlice,U,"3, 1","0, 5"\n,D,"1.5, -1","2, 2"',
     "A game, for two, by me, 2024\n" + LIST + "\nThe end",
     "Year;2024\nA;B;1;2\nU;L;3,00 €;1\nU;R;0;5\nD;L;1,500;-1,0\nD;R;2;2",
-    "A,B,u,v\nU,L,$3.00,+1\nD,R,2e0,200%\nU,R,.0,5.\nD,L,3/2,-$1",
+    "A,B,u,v\nU,L,$3.00,+1\nD,R,2e0,200%\nU,R,.0,5.\nD,L,3/2,($1.00)",
     ",A,B,u,v\n0,U,L,3,1\n1,U,R,0,5\n2,D,L,1.5,-1\n3,D,R,2,2",
     "A B u v\nU   L 3   1\nU   R 0   5\nD   L 1.5 -1\nD   R 2   2",
 ]
@@ -103,6 +104,7 @@ def test_a_code_page_that_garbles_names_is_reported(name, encoding):
         ),
         (',L\nU,"3,1"\nD,"0,5"', ["row", "column"], [["U", "D"], ["L"]]),
         ("P,Q,u,v\n1,1,0,0\n1,2,0,0", ["P", "Q"], [["1"], ["1", "2"]]),
+        ("P,Q,u,v\na b,L,0,0\na\u00a0 b,R,0,0", ["P", "Q"], [["a b"], ["L", "R"]]),
         ("Title\nme,payoff\n=a,1\n<b>,2", ["me"], [["=a", "<b>"]]),
     ],
 )
@@ -155,6 +157,7 @@ def test_the_other_cells_tell_the_decimal_mark(cells, separator, expected):
         (GRID.replace("D,", ","), "A3 is empty"),
         (GRID.replace("R", ""), "C2 has no action above it"),
         (GRID.replace('"', ""), "has no action above it.*quotes"),
+        ('L,R\n"3, 1","0, 5"\n"1, 1","2, 2"', "A2 holds payoffs.*first column of names"),
         (GRID.partition("\n")[2], "no header"),
         ('"3, 1","0, 5"\n"1, 1","2, 2"', "no header"),
         ('x,L,R\nU,?,tbd\nD,"1, 1","2, 2"\nE,"1, 1","2, 2"', r"B2 holds '\?'"),
