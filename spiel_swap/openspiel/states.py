@@ -11,7 +11,7 @@ from spiel_swap.games.base import Game
 from spiel_swap.games.load import GameSource
 from spiel_swap.games.openspiel.compare import Finder
 from spiel_swap.games.openspiel.policies import bare_key
-from spiel_swap.games.openspiel.walker import initial_state
+from spiel_swap.games.openspiel.walker import history, initial_state
 
 
 class Locator:
@@ -61,10 +61,10 @@ class Locator:
             key = bare_key(player, str(state.information_state_string(player)))
             return finder.infoset(sequence, key)
 
-        earlier, history = initial_state(state.get_game()), iter(state.history())
-        for action in history:
+        earlier, actions = initial_state(state.get_game()), iter(history(state))
+        for action in actions:
             if earlier.is_simultaneous_node():
-                profile = [action, *itertools.islice(history, self._game.num_players - 1)]
+                profile = [action, *itertools.islice(actions, self._game.num_players - 1)]
                 if len(earlier.legal_actions(player)):
                     sequence = finder.sequence(infoset_at(earlier), profile[player])
                 earlier.apply_actions(profile)

@@ -56,3 +56,9 @@ def test_a_long_export_needs_samples_and_is_a_worse_device(leduc):
 def test_malformed(arguments, cause):
     with pytest.raises(ss.InputError, match=cause):
         ss.Device(*arguments)
+
+
+def test_a_legacy_random_state_seeds_a_draw(kuhn):
+    device = brute.uniform_device(kuhn)
+    first, again, other = (device.sample(np.random.RandomState(seed)) for seed in (0, 0, 1))
+    assert first == again != other

@@ -59,14 +59,14 @@ def declared_span(game: Game) -> float:
     """The width of the range that OpenSpiel declares for payoffs; infinite if it declares none."""
     source = pyspiel_game(game)
     try:
-        lowest, highest = float(source.min_utility()), float(source.max_utility())
+        lowest, highest = pyspiel.Game.min_utility(source), pyspiel.Game.max_utility(source)
     except RuntimeError:
         return math.inf
     # A range that a payoff already met lies outside of says nothing about the others.
     rounding = 1e-9 * (highest - lowest)
     met = game.payoff_ranges
     holds = lowest - rounding <= met.min() and met.max() <= highest + rounding
-    return highest - lowest if holds else math.inf
+    return float(highest - lowest) if holds else math.inf
 
 
 def is_openspiel_game(source: object) -> bool:

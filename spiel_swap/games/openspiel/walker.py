@@ -12,6 +12,7 @@ import math
 import os
 import pickle
 import random
+import struct
 import sys
 import time
 from array import array
@@ -22,9 +23,11 @@ import pyspiel
 
 TEXT_BYTES_A_NODE = 200  # Long information state strings can fill memory before nodes do.
 
+_TERMINAL = int(pyspiel.PlayerId.TERMINAL)
 _CHANCE = int(pyspiel.PlayerId.CHANCE)
-_CHECK_EVERY = 256  # Nodes between looks at the clock: under a millisecond in C++,
-_CHECK_PYTHON_EVERY = 4  # and much the same in Python.
+_SIMULTANEOUS = int(pyspiel.PlayerId.SIMULTANEOUS)
+_CHECK_EVERY = 1024  # Nodes between looks at the clock: a few milliseconds in C++,
+_CHECK_PYTHON_EVERY = 16  # and much the same in Python.
 _CHANCE_ROUNDING = 1e-5  # Probabilities in single precision miss 1 by less.
 _TRIAL_PLAYOUTS, _TRIAL_MOVES = 8, 100
 _TRIAL_WIDTH = 100_000  # One playout is enough where listing the actions takes long.
@@ -77,7 +80,15 @@ class Walker:
         self._game, self._draws, self._perfect_recall = game, draws, perfect_recall
         self._check, self._on_infoset = check, on_infoset
         self._players = range(game.num_players())
-        self._check_every = _CHECK_PYTHON_EVERY if is_python(game) else _CHECK_EVERY
+        python = is_python(game)
+        self._check_every = _CHECK_PYTHON_EVERY if python else _CHECK_EVERY
+        self._player_at = _python_player if python else pyspiel.State.current_player
+        self._payoffs_at = _python_payoffs if python else pyspiel.State.returns
+        self._expanders: dict[int, Callable[[Walker, Any, int], Iterator[Any]]] = {
+            **dict.fromkeys(self._players, Walker._after_decision),
+            _CHANCE: Walker._after_chance,
+            _SIMULTANEOUS: Walker._after_joint_move,
+        }
         # By key, or by key and parent if that key is taken: the parent, actions and first sequence.
         self._known: list[dict[Any, _Known]] = [{} for _ in self._players]
         self._next_sequence, self._text_bytes = len(self._players), 0
@@ -99,11 +110,11 @@ class Walker:
                 yield initial_state(self._game)
             return
         for state in self.level(depth - 1):
-            if state.is_terminal():
+            if (player := self._player_at(state)) == _TERMINAL:
                 yield state
             else:
                 self.nodes_above += 1
-                yield from self._children(state)
+                yield from self._expanders[player](self, state, player)
 
     def walk_parts(self, depth: int, size: int, parts: Iterable[int]) -> None:
         """Walks some parts, in rising order. A part is ``size`` subtrees in a row at ``depth``."""
@@ -115,39 +126,43 @@ class Walker:
             self.parts.append((part, len(self.infosets), len(self.chance)))
 
     def _walk(self, states: Iterator[Any]) -> None:
-        stack = [states]
-        path, children, nodes, every = self._path, self._children, self.nodes, self._check_every
-        add_sequences, add_chance = self.sequences.fromlist, self.chance.append
-        add_payoffs = self.payoffs.fromlist
+        """The hot loop. It gathers terminals in lists, which are faster to add to than arrays."""
+        stack, path, countdown = [states], self._path, self._check_every
+        player_at, payoffs_at = self._player_at, self._payoffs_at
+        sequences: list[int] = []
+        chance: list[float] = []
+        payoffs: list[float] = []
         while stack:
             for state in stack[-1]:
-                nodes += 1
-                if not nodes % every:
-                    self._check(max(nodes, self._text_bytes // TEXT_BYTES_A_NODE))
-                if not state.is_terminal():
-                    stack.append(children(state))
+                if not countdown:
+                    self._store(sequences, chance, payoffs, self._check_every)
+                    countdown = self._check_every
+                countdown -= 1
+                player = player_at(state)
+                if player == _TERMINAL:
+                    sequences += path
+                    chance.append(self._reach)
+                    payoffs += payoffs_at(state)
+                else:
+                    stack.append(self._expanders[player](self, state, player))
                     break
-                payoffs = state.returns()
-                add_sequences(path)
-                add_chance(self._reach)
-                try:
-                    add_payoffs(payoffs)
-                except TypeError:
-                    add_payoffs(_listed_payoffs(state, payoffs))
-                if len(payoffs) != len(path):
-                    _bad_payoffs(state, payoffs)
             else:
                 stack.pop()
-        self.nodes = nodes
+        self._store(sequences, chance, payoffs, self._check_every - countdown)
 
-    def _children(self, state: Any) -> Iterator[Any]:
-        """Yields each child while the way to it is current. ``state`` may become the last."""
-        player = state.current_player()
-        if player >= 0:
-            return self._after_decision(state, player)
-        if player == _CHANCE:
-            return self._after_chance(state)
-        return self._after_joint_move(state)
+    def _store(
+        self, sequences: list[int], chance: list[float], payoffs: list[float], nodes: int
+    ) -> None:
+        """Moves terminals to the arrays, counts ``nodes``, and checks the limits."""
+        pairs: Any = (self.sequences, sequences), (self.chance, chance), (self.payoffs, payoffs)
+        for stored, gathered in pairs:
+            stored.frombytes(struct.pack(f"{len(gathered)}{stored.typecode}", *gathered))
+            gathered.clear()
+        self.nodes += nodes
+        self._check(max(self.nodes, self._text_bytes // TEXT_BYTES_A_NODE))
+
+    # Each of the next three yields a state's children, each while the way to it is current. The
+    # state itself may become the last, which saves a copy.
 
     def _after_decision(self, state: Any, player: int) -> Iterator[Any]:
         path = self._path
@@ -159,7 +174,7 @@ class Walker:
         yield state
         path[player] = parent
 
-    def _after_chance(self, state: Any) -> Iterator[Any]:
+    def _after_chance(self, state: Any, _: int) -> Iterator[Any]:
         reach, draw = self._reach, self._draw
         outcomes = chance_outcomes(state)
         if draw is not None:
@@ -174,25 +189,21 @@ class Walker:
         yield state
         self._reach, self._draw = reach, draw
 
-    def _after_joint_move(self, state: Any) -> Iterator[Any]:
+    def _after_joint_move(self, state: Any, _: int) -> Iterator[Any]:
         path, parents = self._path, self._path.copy()
-        options = [[*state.legal_actions(player)] for player in self._players]
-        if not any(options):
-            dead_end(state)
-        if (width := math.prod(len(legal) or 1 for legal in options)) > _CHECK_EVERY:
-            self._check(width)  # Before the actions of a vast table are named.
-        sequences = []
-        for player, legal in enumerate(options):
+        options, sequences = [], []
+        for player in self._players:
+            legal = [*state.legal_actions(player)]
             # A player without a move passes action 0, as in OpenSpiel's turn-based games.
             _, actions, first = (
                 self._enter(state, player, legal) if legal else (0, [0], path[player])
             )
-            options[player] = actions
+            options.append(actions)
             sequences.append(range(first, first + len(actions)))
-        profiles = zip(itertools.product(*options), itertools.product(*sequences), strict=True)
-        for profile, after in profiles:
+        profiles = itertools.product(*options)
+        for after in itertools.product(*sequences):
             child = state.clone()
-            child.apply_actions(profile)
+            child.apply_actions(next(profiles))
             path[:] = after
             yield child
         path[:] = parents
@@ -242,6 +253,11 @@ def initial_state(game: Any) -> Any:
     return state.clone() if is_python(game) else state
 
 
+def history(state: Any) -> list[int]:
+    """The actions so far. Python states often hide the method behind an attribute of their own."""
+    return list(pyspiel.State.history(state))
+
+
 def chance_outcomes(state: Any) -> list[tuple[int, float]]:
     """The outcomes of a chance node as plain numbers, which sum to 1."""
     outcomes = [(int(action), float(chance)) for action, chance in state.chance_outcomes()]
@@ -250,7 +266,7 @@ def chance_outcomes(state: Any) -> list[tuple[int, float]]:
     if min(chances) < 0 or not abs(total - 1) <= _CHANCE_ROUNDING:
         raise MalformedError(
             f"has chance probabilities that sum to {total:.9g}, of which the least is "
-            f"{min(chances):g}, after the history {state.history()}. Make them a distribution."
+            f"{min(chances):g}, after the history {history(state)}. Make them a distribution."
         )
     if abs(total - 1) > 1e-15:
         return [(action, chance / total) for action, chance in outcomes]
@@ -260,7 +276,7 @@ def chance_outcomes(state: Any) -> list[tuple[int, float]]:
 def dead_end(state: Any) -> NoReturn:
     """Refuses a game that has a node with no way on."""
     raise MalformedError(
-        f"offers no action after the history {state.history()}, though the game is not over. "
+        f"offers no action after the history {history(state)}, though the game is not over. "
         "Use a game that lists its actions and chance outcomes."
     )
 
@@ -275,7 +291,7 @@ def _checked_actions(state: Any, legal: list[int]) -> list[int]:
 def repeated_action(state: Any) -> NoReturn:
     """Refuses a game in which one id stands for two actions."""
     raise MalformedError(
-        f"lists one action id twice after the history {state.history()}, so one of the two cannot "
+        f"lists one action id twice after the history {history(state)}, so one of the two cannot "
         "be played. OpenSpiel's .efg reader does that to repeated labels: pass the path of the "
         "file to use ours. Otherwise, give each action an id of its own."
     )
@@ -288,16 +304,26 @@ def _names(state: Any, player: int, actions: list[int]) -> list[str]:
         return [str(action) for action in actions]
 
 
-def _listed_payoffs(state: Any, payoffs: Any) -> list[float]:
-    try:
-        return [float(payoffs[player]) for player in range(len(payoffs))]
-    except (TypeError, ValueError, LookupError):
-        _bad_payoffs(state, payoffs)
+def _python_player(state: Any) -> int:
+    """As in OpenSpiel's CFR, ``is_terminal`` decides whether the game is over."""
+    if state.is_terminal():
+        return _TERMINAL
+    player = int(state.current_player())
+    if not _SIMULTANEOUS <= player < pyspiel.State.num_players(state):
+        raise MalformedError(
+            f"has {player} for its current player after the history {history(state)}, though the "
+            "game is not over. Count players from 0."
+        )
+    return player
 
 
-def _bad_payoffs(state: Any, payoffs: Any) -> NoReturn:
+def _python_payoffs(state: Any) -> list[float]:
+    returns, players = state.returns(), pyspiel.State.num_players(state)
+    with contextlib.suppress(TypeError, ValueError, LookupError):
+        if len(returns) == players:
+            return [float(returns[player]) for player in range(players)]
     raise MalformedError(
-        f"returns {payoffs!r:.200} after the history {state.history()}. Make returns() give one "
+        f"returns {returns!r:.200} after the history {history(state)}. Make returns() give one "
         "number a player."
     )
 

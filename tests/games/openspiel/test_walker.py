@@ -40,6 +40,7 @@ STYLES = {
     "actions in a changing order": {"_legal_actions": lambda s, _: [s.moves[0], 1 - s.moves[0]]},
     "no terminal player": {"current_player": lambda s: np.int64([-1, 0, 1, 0][len(s.moves)])},
     "tuple keys": {"information_state_string": lambda s, player: (player, s.moves[player])},
+    "attributes that hide methods": {"history": (), "num_players": 2},
     "a root that shares a list": {"__init__": sharing_a_list},
 }
 
@@ -48,7 +49,8 @@ STYLES = {
 @pytest.mark.parametrize("chance_samples", [None, 20])
 def test_every_style_is_the_same_game(style, chance_samples):
     source = styled(**STYLES[style])
-    game, plain = (ss.load_game(g, chance_samples=chance_samples) for g in (source, Written()))
+    options = {"chance_samples": chance_samples, "perfect_recall": chance_samples is None}
+    game, plain = (ss.load_game(one, **options) for one in (source, Written()))
     assert set(game.treeplexes[0].action_names) == {"0", "1"}
     device = brute.solve_quietly(game, 1e-3, objective=None if chance_samples else [1, 1]).device
     assert ss.evaluate(brute.uniform_device(game)).values == pytest.approx(
@@ -85,6 +87,7 @@ def test_the_iterated_prisoners_dilemma():
         ({"_legal_actions": lambda *_: []}, "offers no action"),
         ({"_legal_actions": lambda *_: [0, 0]}, "one action id twice"),
         ({"_legal_actions": lambda s, _: [0, 1][s.moves[0] :]}, "different legal actions"),
+        ({"current_player": lambda s: [-1, 0, 2, -4][len(s.moves)]}, "Count players from 0"),
         ({"_apply_action": lambda self, _: 1 / 0}, "ZeroDivisionError at test_walker.py, line"),
     ],
 )
