@@ -2,6 +2,8 @@
 
 import contextlib
 import functools
+import pickle
+import zlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -19,14 +21,33 @@ def kernel(function: _Function) -> _Function:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return numba.njit(**_OPTIONS)(function)
-    # numba lets a fault of its cache fail the call, and has no setting against that. These hooks
-    # are private, so a version that lacks them keeps its cache as it is.
+    # numba has no setting for either. The hooks are private, so a version that lacks them keeps
+    # its cache as it is.
     with contextlib.suppress(AttributeError):
-        cache = compiled._cache
-        load, save, empty = cache.load_overload, cache.save_overload, cache.flush
-        cache.load_overload = functools.partial(_unless_cache_fails, load, empty)
-        cache.save_overload = functools.partial(_unless_cache_fails, save, empty)
+        _survive_faults(compiled._cache)
+        _add_checksums(compiled._cache._cache_file)
     return compiled
+
+
+def _survive_faults(cache: Any) -> None:
+    load, save, empty = cache.load_overload, cache.save_overload, cache.flush
+    cache.load_overload = functools.partial(_unless_cache_fails, load, empty)
+    cache.save_overload = functools.partial(_unless_cache_fails, save, empty)
+
+
+def _add_checksums(store: Any) -> None:
+    """A block of zeros amid machine code, as a power cut leaves, would crash every later run."""
+    load, save, dump = store.load, store.save, store._dump
+
+    def save_with_checksum(key: Any, entry: Any) -> None:
+        data = dump(entry)
+        save(key, (zlib.crc32(data), data))
+
+    def load_if_intact(key: Any) -> Any:
+        checksum, data = load(key) or (None, b"")
+        return pickle.loads(data) if checksum == zlib.crc32(data) else None
+
+    store.load, store.save = load_if_intact, save_with_checksum
 
 
 def _unless_cache_fails(

@@ -5,7 +5,7 @@ import functools
 import itertools
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import CancelledError, Future, wait
 from typing import Any
 
 from spiel_swap._runtime import signals
@@ -176,7 +176,12 @@ def open_workers(n_jobs: int = 1, scheduler: str | None = None) -> Iterator[Work
             raise InputError(
                 f"The cluster at {scheduler!r} has no workers. Run `dask worker {scheduler}`."
             ) from None
-        yield _Cluster(client)
+        try:
+            yield _Cluster(client)
+        except CancelledError:
+            raise FileError(
+                f"The Dask scheduler at {scheduler!r} was lost. Start it, and run this again."
+            ) from None
 
 
 def _local(n_jobs: int) -> Workers:

@@ -27,7 +27,14 @@ def test_each_kernel_has_one_signature():
 
 
 @pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
-@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:-9], lambda b: bytes(len(b))])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[:-9],
+        lambda data: data[: len(data) // 8].ljust(len(data) // 4, b"\0") + data[len(data) // 4 :],
+    ],
+)
 def test_a_damaged_cache_heals(tmp_path, monkeypatch, files, damage):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
     (tmp_path / "double.py").write_text("def double(x): return 2 * x")

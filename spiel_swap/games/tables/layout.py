@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from spiel_swap.games.tables.header import has_payoffs, header_index
+from spiel_swap.games.tables.header import header_index
 from spiel_swap.games.tables.numbers import is_clear_pair, is_number, is_pair, is_payoff
 from spiel_swap.games.tables.sheet import SAMPLE_ROWS, Row, Source
 
-# A comment, a rule, a label such as "Source: ", or four words.
-_PROSE = re.compile(r"^#|^\W+$|: |(?:[^\W\d]{2,}\W+){3}")
+_PROSE = re.compile(r"^[#*(]|^\W+$|: |\.$")  # A comment, a rule, "Source: ...", or a sentence.
 _TWO_NUMBERS = re.compile(r"\d[,;|\s]+-?\d")
 
 
@@ -78,11 +77,10 @@ def _with_margins(table: Table, above: Row | None) -> Table:
 
 
 def _ends_in_a_note(header: Row, body: list[Row]) -> bool:
-    """Whether the last row is a remark: it has no payoffs, and is prose or stands apart."""
+    """Whether the last row is a remark: short, with no pair, and prose or set apart."""
     row = body[-1]
     text = " ".join(map(str, row.filled))
-    is_full = len(row.cells) >= len(header.cells) and has_payoffs(row)
-    if is_full or _TWO_NUMBERS.search(text):
+    if len(row.cells) >= len(header.cells) or _TWO_NUMBERS.search(text):
         return False
     stands_apart = row.number - body[-2].number > body[0].number - header.number
     return bool(_PROSE.search(text)) or (stands_apart and len(row.filled) == 1)

@@ -124,6 +124,11 @@ def not_payoffs(cell: Cell, expected: str, remedy: str) -> BadCell:
             f"holds {shown}: a spreadsheet has turned it into a date or a time. Format the cells "
             "as Text, and type it again."
         )
+    if str(cell).startswith("="):
+        return BadCell(
+            f"holds the formula {shown}, and not its value. Open the file in a spreadsheet, and "
+            "save it again."
+        )
     return BadCell(f"holds {shown}, which is not {expected}. {remedy}")
 
 

@@ -4,7 +4,9 @@ import io
 import itertools
 import pathlib
 import random
+import re
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -145,6 +147,8 @@ def test_the_other_cells_tell_the_decimal_mark(cells, separator, expected):
         (GRID.replace('"0, 5"', "7"), "C2 holds '7', which is not a pair"),
         (GRID.replace('"0, 5"', '"1,05"'), "C2 holds '1,05', which is not a pair"),
         (GRID.replace('"0, 5"', ""), "C2 is empty"),
+        (GRID + "E,to be decided.,to be decided.", "B4 holds 'to be"),
+        (GRID + "Do not enter the market", "B4 is empty"),
         (GRID + "E", "B4 is empty"),
         (GRID + "E;1, 1;2, 2", "4 "),
         (GRID.replace("0, 5", "0, 5, 1"), "C2 .*more than two players"),
@@ -207,6 +211,17 @@ def test_workbooks():
     listed[1][2] = datetime.datetime(2024, 3, 2)
     with pytest.raises(ss.InputError, match=r"C2 .*into a date"):
         read(workbook(listed))
+
+
+def test_a_formula_gives_its_saved_value_or_is_refused():
+    uncomputed = workbook([["A", "B", "u", "v"], ["U", "L", 3, "=-C2"]])
+    with pytest.raises(ss.InputError, match="D2 holds the formula '=-C2'"):
+        read(uncomputed)
+    computed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(uncomputed)) as old, zipfile.ZipFile(computed, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>-3</v>", old.read(name)))
+    assert read(computed.getvalue()).payoffs.ravel().tolist() == [3, -3]
 
 
 def test_the_extra_is_named(monkeypatch):
