@@ -36,9 +36,9 @@ def test_the_refusal_names_the_remedy(source):
 
 def test_open_bids_become_a_game_of_whole_histories(game):
     assert [tree.num_infosets for tree in game.treeplexes] == [1 + 4**2 + 4**2 * 3**2] * 2
-    assert ss.solve("goofspiel(num_cards=3)", perfect_recall=True).values == pytest.approx(
-        [0, 0], abs=2e-3
-    )
+    assert ss.solve(
+        "goofspiel(num_cards=4,points_order=descending)", perfect_recall=True
+    ).values == pytest.approx([0, 0], abs=2e-3)
 
 
 def test_keys_say_what_is_recalled_only_where_they_must(game):
