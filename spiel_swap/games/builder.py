@@ -2,7 +2,7 @@
 
 import collections
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -21,7 +21,7 @@ class Infoset(NamedTuple):
     """An information set as first met."""
 
     parent_sequence: int
-    actions: list[int]
+    actions: Sequence[int]
     first_sequence: int
 
 
@@ -43,7 +43,12 @@ class TreeBuilder:
         self._recall_remedy = recall_remedy
 
     def enter(
-        self, player: int, key: str, parent_sequence: int, actions: list[int], names: Iterable[str]
+        self,
+        player: int,
+        key: str,
+        parent_sequence: int,
+        actions: Sequence[int],
+        names: Iterable[str],
     ) -> int:
         """Records a decision, and returns the sequence of its first action.
 

@@ -32,7 +32,8 @@ _CHANCE_ROUNDING = 1e-5  # Probabilities in single precision miss 1 by less.
 _TRIAL_PLAYOUTS, _TRIAL_MOVES = 8, 100
 _TRIAL_WIDTH = 100_000  # One playout is enough where listing the actions takes long.
 
-_Known = tuple[int, list[int], int]
+_Actions = tuple[int, ...]  # Unlike lists, tuples of numbers are no work for the garbage collector.
+_Known = tuple[int, _Actions, int]
 
 
 class MalformedError(Exception):
@@ -73,7 +74,7 @@ class Walker:
         check: Callable[[int], None],
         on_infoset: Callable[[Any, int], None] | None = None,
     ) -> None:
-        self.infosets: list[tuple[int, str, int, list[int], list[str]]] = []
+        self.infosets: list[tuple[int, str, int, _Actions, tuple[str, ...]]] = []
         self.sequences, self.chance, self.payoffs = array("i"), array("d"), array("d")
         self.parts: list[tuple[int, int, int]] = []
         self.nodes = self.nodes_above = 0
@@ -91,6 +92,7 @@ class Walker:
         }
         # By key, or by key and parent if that key is taken: the parent, actions and first sequence.
         self._known: list[dict[Any, _Known]] = [{} for _ in self._players]
+        self._checked: dict[_Actions, _Actions] = {}
         self._next_sequence, self._text_bytes = len(self._players), 0
         # The way to the current node: each player's sequence, and chance's probability and key.
         self._path = list(self._players)
@@ -165,8 +167,12 @@ class Walker:
     # state itself may become the last, which saves a copy.
 
     def _after_decision(self, state: Any, player: int) -> Iterator[Any]:
-        path = self._path
-        parent, actions, path[player] = self._enter(state, player, [*state.legal_actions()])
+        path, key, legal = self._path, state.information_state_string(player), state.legal_actions()
+        known = self._known[player].get(key)
+        # Most nodes are in a set that is known, and a call of _enter for each would cost a tenth.
+        if not known or known[0] != path[player] or known[1] != tuple(legal):
+            known = self._enter(state, player, key, tuple(legal))
+        parent, actions, path[player] = known
         for action in actions[:-1]:
             yield state.child(action)
             path[player] += 1
@@ -193,11 +199,11 @@ class Walker:
         path, parents = self._path, self._path.copy()
         options, sequences = [], []
         for player in self._players:
-            legal = [*state.legal_actions(player)]
-            # A player without a move passes action 0, as in OpenSpiel's turn-based games.
-            _, actions, first = (
-                self._enter(state, player, legal) if legal else (0, [0], path[player])
-            )
+            if legal := tuple(state.legal_actions(player)):
+                key = state.information_state_string(player)
+                _, actions, first = self._enter(state, player, key, legal)
+            else:  # A player without a move passes action 0, as in OpenSpiel's turn-based games.
+                actions, first = (0,), path[player]
             options.append(actions)
             sequences.append(range(first, first + len(actions)))
         profiles = itertools.product(*options)
@@ -208,11 +214,10 @@ class Walker:
             yield child
         path[:] = parents
 
-    def _enter(self, state: Any, player: int, legal: list[int]) -> _Known:
+    def _enter(self, state: Any, player: int, key: Any, legal: _Actions) -> _Known:
         """The player's information set. Its actions keep the order that they were first met in."""
-        infosets, parent = self._known[player], self._path[player]
-        key = place = state.information_state_string(player)
-        known = infosets.get(key)
+        infosets, parent, place = self._known[player], self._path[player], key
+        known = infosets.get(place)
         if known and known[0] != parent and self._perfect_recall:
             place = key, parent
             known = infosets.get(place)
@@ -222,8 +227,10 @@ class Walker:
             and (known[1] == legal or sorted(known[1]) == sorted(legal))
         ):
             return known
-        actions, text = _checked_actions(state, legal), str(key)
-        self.infosets.append((int(player), text, parent, actions, _names(state, player, actions)))
+        if legal not in self._checked:
+            self._checked[legal] = _checked_actions(state, legal)
+        actions, text = self._checked[legal], str(key)
+        self.infosets.append((player, text, parent, actions, _names(state, player, actions)))
         if known:
             raise ForgetfulError
         if self._on_infoset:
@@ -281,8 +288,8 @@ def dead_end(state: Any) -> NoReturn:
     )
 
 
-def _checked_actions(state: Any, legal: list[int]) -> list[int]:
-    actions = list(map(int, legal)) or dead_end(state)
+def _checked_actions(state: Any, legal: _Actions) -> _Actions:
+    actions = tuple(map(int, legal)) or dead_end(state)
     if len(set(actions)) < len(actions):
         repeated_action(state)
     return actions
@@ -297,11 +304,11 @@ def repeated_action(state: Any) -> NoReturn:
     )
 
 
-def _names(state: Any, player: int, actions: list[int]) -> list[str]:
+def _names(state: Any, player: int, actions: _Actions) -> tuple[str, ...]:
     try:
-        return [str(state.action_to_string(player, action)) for action in actions]
+        return tuple(map(str, map(state.action_to_string, itertools.repeat(player), actions)))
     except Exception:  # A game need not name its actions, and says so in any way that it likes.
-        return [str(action) for action in actions]
+        return tuple(map(str, actions))
 
 
 def _python_player(state: Any) -> int:
