@@ -3,6 +3,7 @@
 import os
 from typing import Any, Protocol, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from spiel_swap._util import specs
@@ -88,7 +89,8 @@ def from_cells(cells: ArrayLike) -> Game:
         array([[3., 0.],
                [5., 1.]])
     """
-    return load_game(cells) if is_frame(cells) else cells_game(cells)
+    is_frame_of_pairs = is_frame(cells) and np.asarray(cells).dtype == object
+    return load_game(cells) if is_frame_of_pairs else cells_game(cells)
 
 
 def load(source: Any, loading: Loading) -> Game:

@@ -13,7 +13,7 @@ from spiel_swap.errors import InputError, warn
 from spiel_swap.games.base import Loading, Origin
 from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.games.tables.layout import Table
-from spiel_swap.games.tables.numbers import Cell, is_clear_pair
+from spiel_swap.games.tables.numbers import Cell, is_pair
 from spiel_swap.games.tables.read import table_game
 from spiel_swap.games.tables.sheet import Row, Source
 from spiel_swap.games.treeplex import Treeplex
@@ -82,7 +82,9 @@ def frame_game(frame: Any, loading: Loading) -> MatrixGame:
     present = frame.astype(object).where(frame.notna(), "")
     records = [[_cell(value) for value in record] for record in present.to_numpy().tolist()]
     index = frame.index
-    if index.dtype.kind not in "iu" or index.name or is_clear_pair(records[0][0]):
+    # An unnamed index of integers only counts the rows, unless no column has actions.
+    has_only_pairs = all(is_pair(cell) for cell in records[0] if cell != "")
+    if index.dtype.kind not in "iu" or index.name or has_only_pairs:
         levels = [_labels(index.get_level_values(level)) for level in range(index.nlevels)]
         records = [[*names, *record] for *names, record in zip(*levels, records, strict=True)]
         headings = _index_headings(frame) + headings

@@ -1,5 +1,6 @@
 """Splits the text of a .csv or .tsv file into cells."""
 
+import collections
 import csv
 import dataclasses
 import io
@@ -12,6 +13,7 @@ from spiel_swap.games.tables.sheet import SAMPLE_ROWS, Row, Source, rows_of
 
 _SEPARATORS = ",;\t| "
 _SAMPLE_CHARACTERS = 2**15  # Quick to try, and shorter than the longest cell that csv takes.
+_LIKELY_SHARE = 2 / 3  # Of the most payoffs that any separator gives.
 _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)  # Excel's own first line.
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
@@ -21,8 +23,7 @@ def split_text(text: str, source: Source) -> tuple[list[Row], Source]:
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1]
     else:
-        sample = text[:_SAMPLE_CHARACTERS]
-        separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
+        separator = _separator(text[:_SAMPLE_CHARACTERS])
     try:
         rows = list(source.in_time(_rows(text, separator)))
     except csv.Error as error:
@@ -30,12 +31,25 @@ def split_text(text: str, source: Source) -> tuple[list[Row], Source]:
     return rows, dataclasses.replace(source, separator=separator)
 
 
-def _fit(sample: str, separator: str) -> tuple[int, int]:
-    """How much of the text ``separator`` turns into payoffs, and then how many rows it splits."""
-    rows = list(itertools.islice(_rows(sample, separator), SAMPLE_ROWS))
+def _separator(sample: str) -> str:
+    """Of the separators that turn much of the text into payoffs, the one that lines most rows up.
+
+    Both are needed: commas alone make payoffs of ``0,5;1,5``, and spaces may line a title up.
+    """
+    tried = {one: list(itertools.islice(_rows(sample, one), SAMPLE_ROWS)) for one in _SEPARATORS}
+    payoffs = {one: _payoff_characters(rows) for one, rows in tried.items()}
+    likely = [one for one in _SEPARATORS if payoffs[one] >= _LIKELY_SHARE * max(payoffs.values())]
+    return max(likely, key=lambda one: (_rows_in_line(tried[one]), payoffs[one]))
+
+
+def _payoff_characters(rows: list[Row]) -> int:
     payoffs = (cell for row in rows for cell in row.cells[1:] if is_payoff(cell))
-    split_rows = sum(len(row.cells) > 1 for row in rows)
-    return sum(len(str(cell).replace(" ", "")) for cell in payoffs), split_rows
+    return sum(len(str(cell).replace(" ", "")) for cell in payoffs)
+
+
+def _rows_in_line(rows: list[Row]) -> int:
+    widths = collections.Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+    return max(widths.values(), default=0)
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:

@@ -27,7 +27,8 @@ def header_index(rows: list[Row], source: Source) -> int:
     while index and body.may_hold(rows[index], above=rows[index - 1]):
         index -= 1
     header = rows[index]
-    if header is rows[-1] or (body.has_pairs and body.ends_in_payoffs(header)):
+    is_data = body.has_pairs and body.ends_in_payoffs(header) and any(map(is_pair, header.cells))
+    if header is rows[-1] or is_data:
         raise source.cell_error(
             header,
             len(header.cells) - 1,
@@ -52,6 +53,7 @@ class _Body:
         self.rows = [row for row in numeric if self._is_data(row)]
         self._fullness = _usual(len(row.filled) for row in self.rows)
         self._width = _usual(len(row.cells) for row in self.rows)
+        self._has_pairs_for_names = any(is_pair(row.filled[0]) for row in self.rows)
         self._start = self.rows[-1].start
 
     def heads(self, row: Row, below: Row) -> bool:
@@ -65,16 +67,21 @@ class _Body:
             return False
         if self.ends_in_payoffs(row) and not has_payoffs(above):
             return True
-        is_attached = above.number == row.number - 1 or self._has_empty_corner(above)
-        if not is_attached or len(above.cells) < self._width:
+        if len(above.cells) < self._width:
             return False
-        # In a list for several players, each action is on several rows.
-        is_action = any(row.filled[0] == other.filled[0] for other in self.rows if other is not row)
-        return is_action or self.has_pairs or self._fullness == 2
+        if self._has_empty_corner(above):  # One name over all columns is a player's.
+            return self.has_pairs and (len(set(above.filled)) > 1 or self._fullness == 2)
+        if above.number < row.number - 1:
+            return False
+        if self.has_pairs:
+            return not all(str(cell)[0].isalpha() for cell in row.filled[1:])
+        # Each action of a list is on several rows, unless there is one player.
+        others = (other for other in self.rows if other is not row)
+        return self._fullness == 2 or any(other.filled[0] == row.filled[0] for other in others)
 
     def ends_in_payoffs(self, row: Row) -> bool:
         """Whether ``row`` does, and not in names, which can be pairs if the rows' names are."""
-        pairs_are_names = is_pair(self.rows[-1].filled[0]) and not is_pair(row.filled[0])
+        pairs_are_names = self._has_pairs_for_names and not is_pair(row.filled[0])
         if pairs_are_names or self._has_empty_corner(row):
             return False
         return self._is_data(row) and is_payoff(row.cells[-1])

@@ -30,8 +30,10 @@ _DECIMALS = {  # By decimal mark. Thousands may be set off by the other one, a s
     )
     for mark, other in [(".", ","), (",", ".")]
 }
-_MONTH = r"(?:jan|feb|fév|m[aä]r|mrz|a[pbv]r|ma[iy]|jun|jui|jul|a[uo]g|ago|aoû|se[pt]|o[ck]t"
-_MONTH += r"|nov|d[eéi][cz]|ene)[^\W\d]{0,6}\.?"
+_MONTH = (  # As spreadsheets shorten them in English, German, French, Spanish and Italian.
+    r"(?:janv?|ene|gen|feb|févr|m[aä]r[sz]?|mrz|a[pbv]r|ma[giy]|ju[ln]i?|jui[ln]|giu|lug|aug|ago"
+    r"|août|sept?|set|o[ckt]t|nov|d[eéi][cz])\.?"
+)
 _DATE = re.compile(
     rf"\d{{1,4}}[-/. ]+{_MONTH}(?:[-/. ]+\d+)?|{_MONTH}[-/. ]+\d+(?:, \d{{4}})?"
     r"|\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[ T][\d:]+)?|\d+:\d\d(?::\d\d)?|(?:\d+年)?\d+月\d+日",

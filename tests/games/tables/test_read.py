@@ -47,6 +47,9 @@ def workbook(*sheets):
 SAME = [
     GRID,
     LIST,
+    "Entry, version 2, final\nx" + GRID,
+    ",Bob,Bob\nAnn" + GRID,
+    ",L,R\nU,3;1,0;5\nD,1.5;-1,2;2",
     f"```csv\n{GRID}```",
     ",L,R\nU,(3, 1),(0,5)\nD,[3/2; -1],(2; 2)",
     'L,R\nU,"3,1","0,5"\nD,"1.5,-1","2,2"',
@@ -107,6 +110,13 @@ def test_a_code_page_that_garbles_names_is_reported(name, encoding):
         (',L\nU,"3,1"\nD,"0,5"', ["row", "column"], [["U", "D"], ["L"]]),
         ("P,Q,u,v\n1,1,0,0\n1,2,0,0", ["P", "Q"], [["1"], ["1", "2"]]),
         ("P,Q,u,v\na b,L,0,0\na\u00a0 b,R,0,0", ["P", "Q"], [["a b"], ["L", "R"]]),
+        ('x,Market 1,9:00\nU,"1, 1","2, 2"', ["row", "column"], [["U"], ["Market 1", "9:00"]]),
+        (
+            "x;0,5;1,5\n0,5;3, 1;0, 5\n1;1, 1;2, 2",
+            ["row", "column"],
+            [["0,5", "1"], ["0,5", "1,5"]],
+        ),
+        ("p;q;u;v\n0,5;0,5;1,5;2,5\n0,5;1,5;1,5;2,5", ["p", "q"], [["0,5"], ["0,5", "1,5"]]),
         ("Title\nme,payoff\n=a,1\n<b>,2", ["me"], [["=a", "<b>"]]),
     ],
 )
@@ -165,6 +175,7 @@ def test_the_other_cells_tell_the_decimal_mark(cells, separator, expected):
         (GRID.partition("\n")[2], "no header"),
         ('"3, 1","0, 5"\n"1, 1","2, 2"', "no header"),
         ('x,L,R\nU,?,tbd\nD,"1, 1","2, 2"\nE,"1, 1","2, 2"', r"B2 holds '\?'"),
+        (',L,R\nU,none,tbd\nD,"1, 1","2, 2"', "B2 holds 'none'"),
         (',L,R\nU,3.1,0.5\nD,"1, 1","2, 2"', "B2 holds '3.1'"),
         (',L,R\nU,3-Jan,5-Feb\nD,"1, 1","2, 2"', "B2 .*into a date.*Format the cells as Text"),
         (LIST.replace("1.5", "01. Mai"), "C4 .*into a date"),
