@@ -3,7 +3,9 @@
 import dataclasses
 
 from spiel_swap._runtime.files import AnyPath
-from spiel_swap.output import archive, summary
+from spiel_swap._util.display import printable
+from spiel_swap.errors import FileError, InputError, TooLargeError
+from spiel_swap.output import archive, export, summary
 from spiel_swap.output.answer import Answer
 
 
@@ -28,8 +30,28 @@ class Result(Answer):
     """
 
     def save(self, path: AnyPath) -> None:
-        """Writes one .npz file, for ``load_result``. A failed write leaves an older file whole."""
-        archive.write(self, path)
+        """Writes one .npz file, for ``load_result``. A failed write leaves an older file whole.
+
+        A name that ends in .csv, .tsv, .json or .html gets that format instead, as in ``export``.
+        """
+        export.check_name(path)
+        if not export.is_export(path):
+            archive.write(self, path)
+            return
+        try:
+            export.write(self, path, quick=self.ending in ("running", "interrupted"))
+        except TooLargeError as error:  # As a FileError, it does not cost a run its result.
+            raise FileError(f"Cannot write {printable(str(path))}. {error}") from None
+
+    def export(self, path: AnyPath, table: str | None = None) -> None:
+        """Writes the whole answer for readers without this package. docs/answers.md has the forms.
+
+        Args:
+            path: A .csv, .tsv or .json file for unrounded tables, or an .html file for a page.
+            table: Writes one table alone: ``"profiles"`` for a matrix game, ``"advice"`` or
+                ``"outcomes"`` for a tree, and ``"components"``, ``"signals"`` or ``"atoms"``.
+        """
+        export.write(self, path, table)
 
     def __repr__(self) -> str:
         return summary.as_text(self)
@@ -54,5 +76,13 @@ class Interrupted(KeyboardInterrupt):
 
 
 def load_result(path: AnyPath) -> Result:
-    """Opens a file that ``Result.save`` or ``--output`` wrote. It needs no other file."""
-    return Result(**archive.read(path))
+    """Opens an .npz file that ``Result.save`` or ``--output`` wrote. It needs no other file."""
+    try:
+        return Result(**archive.read(path))
+    except InputError:
+        if not export.is_export(path):
+            raise
+        raise InputError(
+            f"{printable(str(path))} is not a saved result: exports cannot be opened again. "
+            "Pass a file that was saved under a name ending in .npz."
+        ) from None

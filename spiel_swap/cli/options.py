@@ -52,7 +52,7 @@ def define_plot(values: flags.FlagValues) -> None:
 
 def define_result(values: flags.FlagValues) -> None:
     """``--result``."""
-    flags.DEFINE_string("result", None, "A file that solve --output wrote. Required.", values)
+    flags.DEFINE_string("result", None, "An .npz file that solve --output wrote. Required.", values)
 
 
 def required(values: flags.FlagValues, name: str, example: str) -> Any:

@@ -1,1 +1,1 @@
-"""An answer on its way out: as text, a saved file or a plot."""
+"""An answer on its way out: as text, a saved file, tables, a page or a plot."""

@@ -1,58 +1,69 @@
 """An answer in a few lines, for a terminal or a notebook."""
 
 import html
+from collections.abc import Sequence
 
 from spiel_swap._util import display
 from spiel_swap.evaluation.report import summary_rows
 from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.output import listings, wording
 from spiel_swap.output.answer import Answer
 
 
 def as_text(answer: Answer) -> str:
-    """The summary as aligned columns."""
-    return display.table(_rows(answer))
+    """The facts, and a glance at the device, as aligned columns."""
+    return f"{display.table(facts(answer))}\n\n{listings.glance(answer.device)}"
 
 
 def as_html(answer: Answer) -> str:
-    """The summary as a table."""
-    cell = 'style="text-align: left"'
-    rows = "".join(
-        f"<tr><th {cell}>{label}</th><td {cell}>{_escaped(text)}</td></tr>"
-        for label, text in _rows(answer)
-    )
+    """The same as two tables."""
+    glance = listings.glance(answer.device)
+    labelled = [_cells("th", [label]) + _cells("td", [text]) for label, text in facts(answer)]
+    listed = [_cells("th", glance.header), *(_cells("td", row) for row in glance.rows)]
+    parts = [
+        _table(labelled),
+        f"<p><b>{_escaped(glance.title)}</b></p>",
+        _table(listed),
+        f"<p>{_escaped(glance.note)}</p>",
+    ]
     # MathJax would typeset a name with dollar signs, were it not for these classes.
-    return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _rows(answer: Answer) -> list[tuple[str, str]]:
+def facts(answer: Answer) -> list[tuple[str, str]]:
+    """What was asked for and how well it went, as labelled text."""
     device = answer.device
     why = "" if answer.ending == "finished" else f"; {answer.ending.replace('_', ' ')}"
     verdict = f"{'yes' if answer.converged else 'NO'} (epsilon {answer.epsilon:g}{why})"
     queries = f", {answer.queries:,} queries" if answer.queries else ""
     atoms = " + ".join(f"{count:,}" for count in device.num_atoms)
-    return [
+    rows = [
         ("game", device.game.name),
         ("method", answer.method),
         ("concept", answer.concept),
         ("converged", verdict),
-        *_objective_rows(answer),
+        ("objective", None if answer.objective is None else str(Objective(answer.objective))),
+        ("optimal", _optimality(answer)),
         *summary_rows(answer.evaluation),
         ("device", f"components: {len(device.weights):,}; atoms: {atoms}"),
         ("cost", f"{answer.seconds:.2f} s, {answer.history[-1].day:,} days{queries}"),
     ]
+    return [(label, text) for label, text in rows if text is not None]
 
 
-def _objective_rows(answer: Answer) -> list[tuple[str, str]]:
-    if answer.objective is None:
-        return []
-    objective = Objective(answer.objective)
-    rows = [("objective", str(objective))]
-    value, bound = answer.objective_value, answer.objective_bound
-    if value is not None and bound is not None:
-        limit = f"no equilibrium {'exceeds' if objective.sign > 0 else 'is below'} {bound:.7g}"
-        found = f"yes: {value:.7g}" if answer.optimal else f"not proved: best found {value:.7g}"
-        rows.append(("optimal", f"{found}; {limit}"))
-    return rows
+def _optimality(answer: Answer) -> str | None:
+    if (bound := wording.bound(answer)) is None:
+        return None
+    proof = "yes:" if answer.optimal else "not proved: best found"
+    return f"{proof} {answer.objective_value:.7g}; {bound}"
+
+
+def _table(rows: Sequence[str]) -> str:
+    return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+
+
+def _cells(tag: str, texts: Sequence[str]) -> str:
+    return "".join(f'<{tag} style="text-align: left">{_escaped(text)}</{tag}>' for text in texts)
 
 
 def _escaped(text: str) -> str:

@@ -1,5 +1,12 @@
 """One module a subcommand. Each has a docstring, which is its help, ``define`` and ``run``."""
 
-from spiel_swap.cli.commands import evaluate, info, show, solve, sweep
+from spiel_swap.cli.commands import evaluate, export, info, show, solve, sweep
 
-COMMANDS = {"solve": solve, "evaluate": evaluate, "show": show, "info": info, "sweep": sweep}
+COMMANDS = {
+    "solve": solve,
+    "evaluate": evaluate,
+    "show": show,
+    "export": export,
+    "info": info,
+    "sweep": sweep,
+}

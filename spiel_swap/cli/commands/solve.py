@@ -6,7 +6,7 @@ Examples:
   spiel-swap solve --game=leduc_poker --epsilon=1e-4 --output=leduc.npz
   spiel-swap solve --game=kuhn_poker --method=multiscale_mwu --json
   spiel-swap solve --game=chicken --objective=max_welfare --plot=chicken.png
-  spiel-swap solve --game=signalling --concept=efce --objective=max_welfare
+  spiel-swap solve --game=signalling --concept=efce --objective=max_welfare --output=page.html
 """
 
 import warnings
@@ -16,7 +16,7 @@ from absl import flags
 from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit, note
 from spiel_swap.errors import ConvergenceWarning, FileError
-from spiel_swap.output import plots
+from spiel_swap.output import export, plots
 from spiel_swap.result import Interrupted
 from spiel_swap.solving import solve
 
@@ -26,7 +26,8 @@ def define(values: flags.FlagValues) -> None:
     flags.DEFINE_float("epsilon", 1e-3, "The gap to reach, in payoff units.", flag_values=values)
     flags.DEFINE_string("method", "auto", options.METHOD, values)
     flags.DEFINE_integer("seed", 0, "One seed gives one result.", flag_values=values)
-    flags.DEFINE_string("output", None, "Saves the result here (.npz), also as it runs.", values)
+    text = "Saves the result here, also as it runs: .npz to open again, or .csv, .json or .html."
+    flags.DEFINE_string("output", None, text, values)
     options.define_solving(values, "an oracle's queries")
 
 
@@ -34,6 +35,8 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     game = options.required(values, "game", "kuhn_poker")
     options.check_distinct(values, "game", "output", "plot")
     plots.check(values.plot)
+    if values.output:
+        export.check_name(values.output)
     unsaved = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ConvergenceWarning)

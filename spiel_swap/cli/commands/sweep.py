@@ -28,6 +28,7 @@ from spiel_swap.cli.journal import Entry, Journal
 from spiel_swap.errors import InputError
 from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.methods.names import as_method, spelling
+from spiel_swap.methods.search import Record
 from spiel_swap.methods.search.objectives import Objective
 from spiel_swap.output import plots
 
@@ -66,7 +67,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
         note("interrupted. Run the same command again to go on.")
         return Exit.INTERRUPTED
     if values.plot and len(failed) < len(records):
-        _plot(records, values.plot)
+        _plot(records, values)
     if failed:
         return Exit.FAILED_JOBS
     return Exit.OK if all(record["converged"] for record in records) else Exit.MISSED
@@ -109,40 +110,57 @@ def _listed(values: flags.FlagValues, name: str, read: Callable[[str], Any]) -> 
     return list(dict.fromkeys(items))
 
 
-def _grouped(records: list[Entry], key: str) -> dict[Any, list[Entry]]:
-    groups: dict[Any, list[Entry]] = {}
-    for record in records:
-        groups.setdefault(record["job"][key], []).append(record)
-    return groups
-
-
 def _table(records: list[Entry]) -> str:
-    rows = [("game", "method", "epsilon", "converged", "worst gap", "median seconds")]
+    header = ["game", "method", "epsilon", "converged", "worst gap", "median seconds"]
+    if any(record.get("objective_bound") is not None for record in records):
+        header += ["worst value", "bound", "optimal"]
+    rows = [header]
     cell = operator.itemgetter("game", "method", "epsilon")  # Jobs come with seeds varying fastest.
-    for (game, method, epsilon), runs in itertools.groupby(records, lambda run: cell(run["job"])):
-        rows.append((game, method, f"{epsilon:g}", *_summary(list(runs))))
+    for (game, method, epsilon), group in itertools.groupby(records, lambda run: cell(run["job"])):
+        runs = list(group)
+        row = [game, method, f"{epsilon:g}", *_summary(runs), *_standing(runs)]
+        rows.append(row + ["-"] * (len(header) - len(row)))
     return display.table(rows)
 
 
-def _summary(runs: list[Entry]) -> tuple[str, str, str]:
+def _summary(runs: list[Entry]) -> list[str]:
     solved = [run for run in runs if "gap" in run]
     tally = f"{sum(run['converged'] for run in solved)} of {len(runs)}"
     if len(solved) < len(runs):
         tally += f", {len(runs) - len(solved)} failed"
     if not solved:
-        return tally, "-", "-"
+        return [tally]
     worst = max(solved, key=lambda run: run["gap"])
     seconds = statistics.median(run["seconds"] for run in solved)
-    return tally, f"{worst['gap']:.3g} ({worst['kind']})", f"{seconds:.2f}"
+    return [tally, f"{worst['gap']:.3g} ({worst['kind']})", f"{seconds:.2f}"]
 
 
-def _plot(records: list[Entry], path: str) -> None:
-    solved = [record for record in records if "gap" in record]
-    games = {
-        game: {
-            method: [run["history"] for run in runs]
-            for method, runs in _grouped(of_game, "method").items()
-        }
-        for game, of_game in _grouped(solved, "game").items()
-    }
-    plots.plot_sweep(games, list(_grouped(solved, "epsilon")), path)
+def _standing(runs: list[Entry]) -> list[str]:
+    """The worst value of the objective, the tightest bound, and how many runs are optimal."""
+    bounded = [run for run in runs if run.get("objective_bound") is not None]
+    if not bounded:
+        return []
+    lowest = min if Objective.of(runs[0]["job"]["objective"]).sign > 0 else max
+    value = lowest(run["objective_value"] for run in bounded)
+    bound = lowest(run["objective_bound"] for run in bounded)
+    optimal = sum(run["optimal"] for run in bounded)
+    return [f"{value:.6g}", f"{bound:.6g}", f"{optimal} of {len(runs)}"]
+
+
+def _plot(records: list[Entry], values: flags.FlagValues) -> None:
+    games: dict[str, list[plots.Run]] = {}
+    for record in records:
+        if "gap" in record:
+            job = record["job"]
+            run = plots.Run(job["method"], _history(record), job["epsilon"])
+            games.setdefault(job["game"], []).append(run)
+    choice = options.objective(values)
+    objective = None if choice is None else Objective.of(choice)
+    plots.plot_sweep(games, as_concept(values.concept), objective, values.plot, note)
+
+
+def _history(record: Entry) -> list[Record]:
+    """Older logs have no values or bounds."""
+    standings = record.get("objective_history") or [(None, None)] * len(record["history"])
+    moments = zip(record["history"], standings, strict=True)
+    return [Record(*row).with_objective(*standing) for row, standing in moments]

@@ -2,6 +2,8 @@ import pathlib
 
 import pytest
 
+import spiel_swap as ss
+
 KEYS = {"game", "method", "gap", "converged", "values", "seconds"}
 HOSTILE = """NFG 1 R "$\\frac{$ <b>\x1b[2J" { "$a_^$" "_b\x07" }
 { { "$x^^$" "<y>" } { "\x1b" "\u4e2d" } } 0 0 2 7 7 2 6 6"""
@@ -50,6 +52,9 @@ def test_a_missed_epsilon(run):
         ("solve --game=chicken --top=3", "top"),
         ("solve --game=chicken --plot=x.gif", ".png, .svg or .pdf"),
         ("solve --game=chicken --plot=no/x.png", "Cannot write"),
+        ("solve --game=chicken --output=x.xlsx", "spreadsheets open .csv"),
+        ("export --result=r.npz", "--output is required"),
+        ("export --result=r.npz --output=r.npz", "same file"),
         ("solve --game=g.nfg --output=./g.nfg", "same file"),
         ("solve --flagfile=gone.txt", "gone.txt"),
         ("solve --game=hanabi(players=6)", "crashes"),
@@ -108,6 +113,44 @@ def test_show(run, flags, words):
 def test_plots(run, game, name, start):
     assert run(f"solve --game={game} --plot={name}").code == 0
     assert pathlib.Path(name).read_bytes().startswith(start)
+
+
+def test_show_gives_ratings_and_exact_figures(run):
+    run("solve --game=chicken --objective=max_welfare --output=r.npz")
+    assert "row     yield   -0.25" in run("show --result=r.npz").out
+    whole, cut = (run(f"show --result=r.npz --json --top={top}").json for top in (3, 2))
+    assert (whole["truncated"], cut["truncated"]) == (False, True)
+    assert cut["truncated_parts"] == ["recommendations"]
+    (told,), _ = whole["recommendations"][0]["strategies"]
+    assert told["actions"] == [{"id": 1, "name": "yield", "probability": 1.0}]
+
+
+def test_show_of_a_tree(run):
+    run("solve --game=sheriff(num_rounds=2) --epsilon=0.01 --output=r.npz")
+    text = run("show --result=r.npz").out.split("\n\n", 1)[1]
+    assert max(map(len, text.split("\n"))) <= 100
+    assert "raise --top or --rows" in text
+    shown = run("show --result=r.npz --json --rows=4").json
+    assert {"lines", "advice", "strategies"} == set(shown["truncated_parts"])
+    first = shown["advice"][0][0]
+    exact = ss.load_result("r.npz").device.atom(0, 0)[first["information_set"]]
+    for action in first["actions"]:
+        assert action["probability"] == pytest.approx(exact[action["id"]], rel=1e-12)
+
+
+def test_export(run):
+    run("solve --game=kuhn_poker --time_limit=0 --output=r.npz")
+    outcome = run("export --result=r.npz --output=a.csv --table=advice --json")
+    assert (outcome.code, outcome.json["tables"]) == (0, {"advice": 24})
+    assert "Epsilon was missed" in outcome.err
+    for flags, message in [
+        ("--output=a.txt", "must end in .csv"),
+        ("--output=a.csv --table=profiles", "advice, atoms"),
+        ("--output=a.html --table=advice", "Leave out table"),
+        ("--output=no/a.html", "Cannot write"),
+    ]:
+        outcome = run(f"export --result=r.npz {flags}")
+        assert (outcome.code, message in outcome.err) == (2, True)
 
 
 def test_names_from_a_file_stay_text(run):

@@ -39,6 +39,16 @@ def test_a_failed_job_is_recorded_and_tried_again(run):
     assert len(records()) == 3
 
 
+def test_an_objective_shows_its_value_and_bound(run):
+    flags = "--concept=cce --objective=min_welfare --output=s.jsonl --plot=s.svg"
+    header, solved, failed = run(f"sweep --games=chicken,gone.nfg {flags}").out.splitlines()
+    job = records()[0]
+    assert header.split()[-3:] == ["value", "bound", "optimal"]
+    assert solved.split()[-5:-3] == ["7.2", f"{job['objective_bound']:.6g}"]
+    assert failed.split()[-5:] == ["-"] * 5
+    assert all(word in pathlib.Path("s.svg").read_text() for word in ["cce gap", "bound"])
+
+
 def test_a_missed_epsilon(run):
     assert run("sweep --games=kuhn_poker --time_limit=0 --output=s.jsonl").code == 3
 

@@ -1,0 +1,39 @@
+"""Writes a saved result as tables (.csv, .tsv, .json), or as a page to send (.html).
+
+Examples:
+  spiel-swap export --result=leduc.npz --output=leduc.html
+  spiel-swap export --result=leduc.npz --output=leduc.json
+  spiel-swap export --result=leduc.npz --output=advice.csv --table=advice
+"""
+
+from absl import flags
+
+from spiel_swap._util import display
+from spiel_swap.cli import options
+from spiel_swap.cli.console import Console, Exit, note
+from spiel_swap.output import export, wording
+from spiel_swap.result import load_result
+
+
+def define(values: flags.FlagValues) -> None:
+    options.define_result(values)
+    flags.DEFINE_string("output", None, "A .csv, .tsv, .json or .html file. Required.", values)
+    text = (
+        "Writes one table alone: profiles for a matrix game, advice or outcomes for a tree, and "
+        "components, signals or atoms for either."
+    )
+    flags.DEFINE_string("table", None, text, values)
+
+
+def run(values: flags.FlagValues, console: Console) -> Exit:
+    source = options.required(values, "result", "leduc.npz")
+    output = options.required(values, "output", "leduc.html")
+    options.check_distinct(values, "result", "output")
+    result = load_result(source)
+    rows = export.write(result, output, values.table)
+    tables = ", ".join(f"{name} ({count:,} rows)" for name, count in rows.items())
+    text = display.printable(f"Wrote {output}: {tables or 'one page'}.")
+    console.report(text, {"output": output, "tables": rows, "converged": result.converged})
+    if not result.converged:
+        note(f"warning: {wording.verdict(result)}")
+    return Exit.OK

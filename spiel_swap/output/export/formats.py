@@ -1,0 +1,75 @@
+"""Writes tables as CSV and as JSON."""
+
+import codecs
+import csv
+import functools
+import itertools
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, BinaryIO
+
+from spiel_swap._util.arrays import batches
+from spiel_swap.output import wording
+from spiel_swap.output.answer import Answer
+from spiel_swap.output.export.tables import Table, count_rows
+
+FORMAT = "spiel_swap.export"
+VERSION = 1
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|['\t\n]")  # noqa: RUF001
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_FLOATS_A_CELL = 16  # What a cell weighs as a Python object, for the size of a batch.
+
+
+def write_csv(answer: Answer, tables: Mapping[str, Table], file: BinaryIO, separator: str) -> None:
+    """One table; or several, one under another, with a first column that says which a row is in.
+
+    The last column says whether the run converged: a comment would trip up readers of CSV.
+    """
+    titles = list(dict.fromkeys(title for table in tables.values() for title in table))
+    is_stacked, as_text = len(tables) > 1, functools.cache(_inert)
+    names = (column for table in tables.values() for column in table.values())
+    texts = itertools.chain(titles, *(column for column in names if column.dtype == object))
+    if not all(map(str.isascii, texts)):
+        file.write(codecs.BOM_UTF8)  # Without it, Excel assumes a local code page.
+    writer = csv.writer(codecs.getwriter("utf-8")(file, "backslashreplace"), delimiter=separator)
+    writer.writerow([*["table"] * is_stacked, *map(as_text, titles), "converged"])
+
+    def cells(table: Table, title: str, rows: slice) -> Iterable[Any]:
+        if title not in table:
+            return itertools.repeat("")
+        values = table[title][rows].tolist()
+        return map(as_text, values) if table[title].dtype == object else values
+
+    for name, table in tables.items():
+        for rows in batches(count_rows(table), _FLOATS_A_CELL * len(table)):
+            columns = [cells(table, title, rows) for title in titles]
+            label, verdict = itertools.repeat(name), itertools.repeat(answer.converged)
+            writer.writerows(zip(*[label] * is_stacked, *columns, verdict, strict=False))
+
+
+def write_json(answer: Answer, tables: Mapping[str, Table], file: BinaryIO) -> None:
+    """The summary, the history and the tables. A table is an object with a list for each column."""
+    game = answer.device.game
+    fields = "day", "seconds", "gap", "objective_value", "objective_bound"
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "verdict": wording.verdict(answer),
+        **answer.to_dict(),
+        "player_names": [game.player_name(player) for player in range(game.num_players)],
+        "history": {field: [getattr(one, field) for one in answer.history] for field in fields},
+        "tables": tables,
+    }
+    file.write(json.dumps(document, default=lambda column: column.tolist()).encode() + b"\n")
+
+
+def _inert(text: str) -> str:
+    """A name that no spreadsheet takes for a formula, and no terminal for a command.
+
+    A name that starts with an apostrophe gets one too, so that taking one off always undoes this.
+    """
+    text = _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text

@@ -1,0 +1,113 @@
+"""Puts the page together, and keeps a list of what it leaves out."""
+
+import base64
+import hashlib
+import importlib.resources
+import string
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.output import listings, summary
+from spiel_swap.output.answer import Answer
+from spiel_swap.output.page import charts, sections
+from spiel_swap.output.page.explorer import MAX_BYTES, Explorer, as_json
+from spiel_swap.output.page.markup import as_html, section, tag
+from spiel_swap.output.views import lines
+from spiel_swap.output.views.advice import advice_in_play
+from spiel_swap.output.views.payoff_set import PayoffSet, payoff_set
+
+_COLUMNS = 140  # Letters across the page.
+_HURRIED = "The payoff set, since the page was written during a run, or on Ctrl-C."
+
+
+def render(answer: Answer, quick: bool) -> str:
+    """The page. A ``quick`` one leaves out what would take seconds to find."""
+    page, script = _Page(answer, quick), _resource("explorer.js")
+    body = as_html(tag("main", *page.sections()))
+    return string.Template(_resource("page.html")).substitute(
+        title=as_html(tag("title", answer.device.game.name)),
+        style=_resource("page.css"),
+        body=body,
+        data=as_json(
+            {"concept": answer.concept, "epsilon": answer.epsilon, "players": page.players}
+        ),
+        script=script,
+        # The page's policy lets this script run, and nothing else run or load.
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+class _Page:
+    def __init__(self, answer: Answer, quick: bool) -> None:
+        self._answer, self._quick = answer, quick
+        self._left_out: list[str] = []
+        self.players: list[object] = []  # For the explorer.
+
+    def sections(self) -> Iterator[Element]:
+        answer = self._answer
+        yield sections.header(answer)
+        if answer.device.game.is_tree:
+            yield from self._of_tree()
+        else:
+            yield tag("div.pair", *self._of_matrix())
+        yield sections.gaps(answer, self._quick, self._left_out)
+        yield tag("section", tag("div.columns", *self._charts()))
+        if self._left_out:
+            yield section(
+                "Left out of this page",
+                tag("ul", *(tag("li", sentence) for sentence in self._left_out)),
+                tag("p.hint", "An export as .csv or .json has the whole answer, unrounded."),
+            )
+        facts = (
+            tag("div", tag("dt", label), tag("dd", fact)) for label, fact in summary.facts(answer)
+        )
+        yield section("The run", tag("dl", *facts))
+
+    def _of_matrix(self) -> Iterator[Element]:
+        device = self._answer.device
+        if device.game.num_players == 2:
+            yield sections.joint_table(device, self._left_out)
+        else:
+            yield sections.listed(listings.glance(device, 2 * sections.MOST_ROWS))
+        if ratings := listings.of_ratings(self._answer, sections.MOST_ROWS):
+            yield sections.listed(ratings)
+
+    def _of_tree(self) -> Iterator[Element]:
+        device, game = self._answer.device, self._answer.device.game
+        names = [game.player_name(player) for player in range(game.num_players)]
+        reach = lines.terminal_probabilities(device)
+        advice = advice_in_play(device, reach)
+        for player, own in enumerate(advice):
+            explorer = Explorer(device, player, self._answer.concept, own, reach)
+            self.players.append(explorer.record)
+            if explorer.left_out:
+                self._left_out.append(
+                    f"The {explorer.left_out:,} least likely points of {names[player]}. The "
+                    f"explorer holds {MAX_BYTES / 1e6:g} MB."
+                )
+        if game.origin.chance_samples:
+            self._left_out.append(
+                f"Most deals of chance. The advice and its payoffs are those of the "
+                f"{game.origin.chance_samples:,} draws that were solved."
+            )
+        fallback = tag("p.hint", "The explorer needs JavaScript. Open this file in a browser.")
+        yield section("Step through the game", tag("div", fallback, id="explorer"))
+        yield sections.overview(names, advice)
+        found = lines.likeliest_lines(device, reach, sections.MOST_ROWS)
+        yield sections.listed(listings.of_lines(game, found, _COLUMNS))
+
+    def _charts(self) -> Iterator[Element]:
+        answer = self._answer
+        found = PayoffSet(None, _HURRIED) if self._quick else payoff_set(answer)
+        if found.corners is None:
+            self._left_out.append(found.reason)
+        else:
+            yield charts.of_payoffs(answer, found.corners)
+        yield charts.of_gap(answer)
+        if answer.objective is not None and answer.objective_bound is not None:
+            yield charts.of_objective(answer, str(Objective(answer.objective)))
+
+
+def _resource(name: str) -> str:
+    return importlib.resources.files(__package__).joinpath(name).read_text(encoding="utf-8")

@@ -1,0 +1,157 @@
+"""The parts of the page that are plain HTML."""
+
+import math
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element
+
+from spiel_swap.device import Device
+from spiel_swap.evaluation.concepts import CONCEPTS, Concept, simplest
+from spiel_swap.evaluation.evaluate import evaluate
+from spiel_swap.evaluation.report import gap_name
+from spiel_swap.games.base import RewardGame
+from spiel_swap.games.matrix import MatrixGame
+from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.output import wording
+from spiel_swap.output.answer import Answer
+from spiel_swap.output.bars import Bars, advice_bars
+from spiel_swap.output.listings import Listing
+from spiel_swap.output.page.markup import Child, legend_key, section, table, tag, text
+from spiel_swap.output.views.advice import Advice
+from spiel_swap.output.views.profiles import JointTable, likeliest_actions
+from spiel_swap.output.views.ranking import NEGLIGIBLE
+
+MOST_ROWS = 12
+_MOST_ACTIONS = 16  # Along one side of the joint table.
+_MOST_PAYOFF_TILES = 4
+_MOST_AUDIT_WORK = 5e8  # Nanoseconds, for the gap of each other concept.
+_ROOMY = 0.22  # A part of a bar this wide has room for its figure.
+
+_WHEN: dict[Concept, str] = {
+    "ce": "after hearing its whole strategy",
+    "efce": "after hearing a move; it then hears no more",
+    "efcce": "before hearing a move; it then hears no more",
+    "cce": "only before play, having heard nothing",
+}
+
+
+def header(answer: Answer) -> Element:
+    """The game, the verdict, and the main figures."""
+    game, evaluation = answer.device.game, answer.evaluation
+    name, bracket, settings = game.name.partition("(")
+    title = tag("h1", name, tag("small", bracket + settings.replace(",", ", ")))
+    verdict = tag(f"p.verdict.{'met' if answer.converged else 'missed'}", wording.verdict(answer))
+    about = f"{evaluation.kind}; epsilon is {answer.epsilon:g}"
+    tiles = [_tile(gap_name(answer.concept), f"{answer.gap:.3g}", about)]
+    if answer.objective is not None and answer.objective_value is not None:
+        proof = "optimal" if answer.optimal else "the best found"
+        about = f"{proof}; {wording.bound(answer) or 'no bound was saved'}"
+        objective = str(Objective(answer.objective))
+        tiles.append(_tile(objective, f"{answer.objective_value:.6g}", about))
+    for player, value in enumerate(wording.figures(game, answer.values[:_MOST_PAYOFF_TILES])):
+        tiles.append(_tile(game.player_name(player), value, "expected payoff"))
+    return tag("header", title, verdict, tag("div.tiles", *tiles))
+
+
+def gaps(answer: Answer, quick: bool, left_out: list[str]) -> Element:
+    """What disobeying gains under each concept, and by which deviations."""
+    device, game = answer.device, answer.device.game
+    verdicts = {answer.concept: answer.evaluation}
+    is_whole = isinstance(game, RewardGame) and not game.origin.chance_samples
+    work = len(device.weights) * game.work if isinstance(game, RewardGame) else math.inf
+    if is_whole and not quick and work <= _MOST_AUDIT_WORK:
+        wanted = {simplest(one, game) for one in CONCEPTS} - {simplest(answer.concept, game)}
+        verdicts |= {one: evaluate(device, concept=one) for one in wanted}
+    else:
+        left_out.append("The gaps of the other concepts. spiel-swap evaluate prints them.")
+    players = range(min(game.num_players, MOST_ROWS))
+    rows: list[list[Child]] = [
+        [
+            tag("b" if concept == answer.concept else "span", wording.CONCEPT_NAMES[concept]),
+            _WHEN[concept],
+            f"{verdicts[concept].gap:.3g} ({verdicts[concept].kind})",
+            *(f"{verdicts[concept].gains[player]:.3g}" for player in players),
+        ]
+        for concept in sorted(verdicts, key=CONCEPTS.index)
+    ]
+    titles = ["concept", "a player may disobey", "gap", *map(game.player_name, players)]
+    swaps = [tag("li", str(swap)) for swap in answer.evaluation.swaps]
+    return section(
+        "The gaps",
+        tag("p.hint", "A gap is the most that any one player gains, on average, by disobeying."),
+        tag("div.gaps", table(titles, rows)),
+        tag("details", tag("summary", "The most profitable deviations"), tag("ul", *swaps))
+        if swaps
+        else None,
+    )
+
+
+def joint_table(device: Device, left_out: list[str]) -> Element:
+    """Two players' profiles, shaded by their probability."""
+    game, joint = device.game, JointTable(device, likeliest_actions(device, _MOST_ACTIONS))
+    highest, (rows, columns) = (
+        joint.probabilities.max(initial=NEGLIGIBLE),
+        joint.probabilities.shape,
+    )
+    if (rows, columns) != game.num_actions:
+        left_out.append(
+            f"Part of the joint table. It shows the likeliest {rows} by {columns} actions of "
+            f"{game.num_actions[0]:,} by {game.num_actions[1]:,}, which hold "
+            f"{wording.percent(joint.probabilities.sum())} of the probability."
+        )
+
+    def cell(row: int, column: int) -> Element:
+        probability, _, payoffs = joint.profile((row, column))
+        is_played = probability > NEGLIGIBLE
+        return tag(
+            "td" if is_played else "td.unplayed",
+            tag("b", wording.percent(probability * is_played)),
+            tag("small", ", ".join(wording.figures(game, payoffs))),
+            style=f"--share: {probability / highest:.3f}",
+            title=repr(probability),
+        )
+
+    corner = tag("td.corner", tag("div", f"{game.player_name(1)} →"), f"{game.player_name(0)} ↓")
+    head = tag("tr", corner, *(tag("th", name, scope="col") for name in joint.names(1)))
+    body = [
+        tag("tr", tag("th", name, scope="row"), *(cell(row, column) for column in range(columns)))
+        for row, name in enumerate(joint.names(0))
+    ]
+    hint = "The mediator draws a cell, and tells each player only its own action."
+    hint += " Payoffs are in small type." * isinstance(game, MatrixGame)
+    grid = tag("div.scroll", tag("table.joint", head, *body))
+    return section("The joint table", tag("p.hint", hint), grid)
+
+
+def listed(listing: Listing) -> Element:
+    """A listing as a section."""
+    note = tag("p.hint", listing.note) if listing.note else None
+    return section(listing.title, table(listing.header, listing.rows), note)
+
+
+def overview(names: Sequence[str], advice: Sequence[Advice]) -> Element:
+    """Each player's advice at the points that it reaches most often, as bars."""
+    columns = map(_advice_figure, names, advice_bars(advice[:MOST_ROWS], MOST_ROWS))
+    return section("The advice at a glance", tag("div.columns", *columns))
+
+
+def _advice_figure(name: str, advice: Bars) -> Element:
+    def part(action: str, share: float) -> Element:
+        figure = wording.percent(share)
+        style = {"style": f"width: {share:.2%}", "title": text(f"{action}: {figure}")}
+        return tag(f"span.action{advice.colours[action]}", figure * (share >= _ROOMY), **style)
+
+    rows: list[list[Child]] = [
+        [key, wording.percent(reached), tag("div.stack", *map(part, shares, shares.values()))]
+        for key, reached, shares in advice.bars
+    ]
+    legend = [legend_key(f"action{colour}", action) for action, colour in advice.colours.items()]
+    legend += [legend_key("others", "others")] * advice.has_others
+    some = f" the {len(rows)} likeliest of {advice.total:,} points" * (len(rows) < advice.total)
+    bars = table(["point", "reached", "advice"], rows)
+    return tag(
+        "figure.advice", tag("h3", name, tag("small", some)), bars, tag("figcaption", *legend)
+    )
+
+
+def _tile(label: str, value: str, about: str) -> Element:
+    return tag("div.tile", tag("span", label), tag("b", value), tag("small", about))

@@ -1,0 +1,98 @@
+"""Chooses the panels of a result's figure, and of a sweep's."""
+
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.report import gap_name
+from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.output.answer import Answer
+from spiel_swap.output.bars import advice_bars
+from spiel_swap.output.plots import play
+from spiel_swap.output.plots.canvas import Canvas
+from spiel_swap.output.plots.progress import Run, draw_gaps, draw_objective
+from spiel_swap.output.views import lines
+from spiel_swap.output.views.advice import advice_in_play
+from spiel_swap.output.views.payoff_set import payoff_set
+
+_MOST_PLAYERS = 5  # With a panel of advice each.
+
+_Drawing = Callable[[Canvas, Any], None]
+_Note = Callable[[str], None]
+
+
+def plot_result(answer: Answer, path: str, note: _Note) -> None:
+    """The run over time, the strategy and the payoff set. ``note`` is told what is left out."""
+    drawings = [*_of_progress(answer), *_of_play(answer, note), *_of_payoffs(answer, note)]
+    canvas = Canvas(len(drawings))
+    canvas.figure.suptitle(canvas.label(answer.device.game.name, 110))
+    for draw, panel in zip(drawings, canvas.panels, strict=True):
+        draw(canvas, panel)
+    canvas.save(path, note)
+
+
+def plot_sweep(
+    games: Mapping[str, Sequence[Run]],
+    concept: Concept,
+    objective: Objective | None,
+    path: str,
+    note: _Note,
+) -> None:
+    """A panel a game, a colour a method, and a line a run. An objective gets a panel beside it."""
+    canvas = Canvas(2 * len(games), columns=2) if objective else Canvas(len(games))
+    panels = iter(canvas.panels)
+    for game, runs in games.items():
+        own = [next(panels) for _ in range(2 if objective else 1)]
+        draw_gaps(canvas, own[0], runs, gap_name(concept))
+        if objective:
+            draw_objective(canvas, own[1], runs, str(objective))
+        for panel in own:
+            panel.set_title(canvas.label(game, 56, 2), fontsize=10)
+    canvas.save(path, note)
+
+
+def _of_progress(answer: Answer) -> Iterator[_Drawing]:
+    runs = [Run(answer.method, answer.history, answer.epsilon)]
+
+    def gaps(canvas: Canvas, panel: Any) -> None:
+        draw_gaps(canvas, panel, runs, gap_name(answer.concept))
+        missed = ": epsilon was missed" if answer.gap > answer.epsilon else ""
+        panel.set_title(f"gap {answer.gap:.3g} ({answer.evaluation.kind}){missed}", fontsize=10)
+
+    def objective(canvas: Canvas, panel: Any) -> None:
+        assert answer.objective is not None
+        draw_objective(canvas, panel, runs, str(Objective(answer.objective)))
+        figures = f"value {answer.objective_value:.6g}, bound {answer.objective_bound:.6g}"
+        proof = "optimal" if answer.optimal else "not proved optimal"
+        panel.set_title(f"{figures}: {proof}", fontsize=10)
+
+    yield gaps
+    if answer.objective_bound is not None:
+        yield objective
+
+
+def _of_play(answer: Answer, note: _Note) -> Iterator[_Drawing]:
+    device, game = answer.device, answer.device.game
+    if not game.is_tree:
+        draw = play.draw_table if game.num_players == 2 else play.draw_profiles
+        yield functools.partial(draw, device=device)
+        return
+    reach = lines.terminal_probabilities(device)
+    found = lines.likeliest_lines(device, reach, play.MOST_BARS)
+    yield functools.partial(play.draw_lines, found=found)
+    shown = advice_in_play(device, reach)[:_MOST_PLAYERS]
+    for player, advice in enumerate(advice_bars(shown, play.MOST_BARS)):
+        if advice.bars:
+            name = game.player_name(player)
+            yield functools.partial(play.draw_advice, player_name=name, advice=advice)
+    if game.num_players > _MOST_PLAYERS:
+        note(f"The plot shows the advice to the first {_MOST_PLAYERS} players only.")
+
+
+def _of_payoffs(answer: Answer, note: _Note) -> Iterator[_Drawing]:
+    found = payoff_set(answer)
+    if found.corners is not None:
+        yield functools.partial(play.draw_polygon, answer=answer, corners=found.corners)
+    elif found.was_tried:
+        note(found.reason)

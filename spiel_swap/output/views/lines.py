@@ -1,0 +1,95 @@
+"""Where play ends when everyone obeys, and by which moves."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from spiel_swap._util.arrays import Floats, Ints, batches, packed
+from spiel_swap.device import Device, marginal_plans, mixed_plans
+from spiel_swap.games.extensive import ExtensiveGame
+from spiel_swap.output.views.paths import Paths
+from spiel_swap.output.views.ranking import largest
+
+_PRODUCTS_A_LOOKUP = 30  # BLAS does about this many products while NumPy looks up one entry.
+
+
+class Line(NamedTuple):
+    """The terminals at which the players' moves have the same names, whatever chance did.
+
+    Attributes:
+        moves: For each player, its own moves in order.
+        payoffs: Each player's average over those terminals.
+    """
+
+    probability: float
+    moves: list[list[str]]
+    payoffs: list[float]
+
+
+def tree_of(device: Device) -> ExtensiveGame:
+    """The game of a device that is known to be for a tree."""
+    assert isinstance(device.game, ExtensiveGame)
+    return device.game
+
+
+def terminal_probabilities(device: Device, without: int | None = None) -> Floats:
+    """The probability of each terminal. The player ``without`` is taken to play towards it."""
+    game = tree_of(device)
+    players = [player for player in range(game.num_players) if player != without]
+    possible, total = _possible_terminals(device, players), np.zeros(len(game.chance))
+    for components in batches(len(device.weights), sum(game.num_actions)):
+        weights = device.weights[components]
+        plans = {p: mixed_plans(device, p, device.signals[p][components]) for p in players}
+        for part in batches(len(possible), len(weights)):
+            terminals = possible[part]
+            reach = np.ones((len(terminals), len(weights)))
+            for player in players:
+                reach *= plans[player][game.sequences[player, terminals]]
+            total[terminals] += reach @ weights
+    return total * game.chance
+
+
+def by_last_sequence(game: ExtensiveGame, player: int, amounts: Floats) -> Floats:
+    """Sums an amount for each terminal over the terminals that directly follow each sequence."""
+    count = game.treeplexes[player].num_sequences
+    return packed(np.bincount(game.sequences[player], amounts, count))
+
+
+def terminal_work(device: Device) -> float:
+    """About how many entries ``terminal_probabilities`` looks up."""
+    game = tree_of(device)
+    terminals = len(_possible_terminals(device, list(range(game.num_players))))
+    lookups = len(device.weights) * (terminals * game.num_players + sum(game.num_actions))
+    mixing = (
+        actions * (signals.nnz if scipy.sparse.issparse(signals) else signals.size)
+        for actions, signals in zip(game.num_actions, device.signals, strict=True)
+    )
+    return lookups + sum(mixing) / _PRODUCTS_A_LOOKUP
+
+
+def likeliest_lines(device: Device, reach: Floats, count: int) -> list[Line]:
+    """At most ``count`` lines, from ``reach``, which is ``terminal_probabilities``."""
+    game, reached = tree_of(device), np.flatnonzero(reach)
+    paths = [Paths(treeplex) for treeplex in game.treeplexes]
+    line_of = np.zeros(len(reached), dtype=np.int64)
+    for own, sequences in zip(paths, game.sequences, strict=True):
+        pairs = line_of * len(own.parent) + own.spellings()[sequences[reached]]
+        line_of = np.unique(pairs, return_inverse=True)[1]
+    probabilities, lines = packed(np.bincount(line_of, reach[reached])), []
+    for line in largest(probabilities, count):
+        terminals = reached[line_of == line]
+        ends = game.sequences[:, terminals[0]]
+        moves = [own.moves(end) for own, end in zip(paths, ends, strict=True)]
+        payoffs = game.payoffs[:, terminals] @ (reach[terminals] / probabilities[line])
+        lines.append(Line(float(probabilities[line]), moves, payoffs.tolist()))
+    return lines
+
+
+def _possible_terminals(device: Device, players: list[int]) -> Ints:
+    """The terminals that none of ``players`` always avoids."""
+    game, marginals = tree_of(device), marginal_plans(device)
+    possible = np.ones(len(game.chance), dtype=bool)
+    for player in players:
+        possible &= marginals[player][game.sequences[player], 0] > 0
+    return np.flatnonzero(possible)

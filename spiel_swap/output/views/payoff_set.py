@@ -1,0 +1,46 @@
+"""The payoffs of all the equilibria, where a picture of them can be had quickly."""
+
+from typing import NamedTuple
+
+from spiel_swap._util.arrays import Floats
+from spiel_swap.errors import InputError
+from spiel_swap.games.base import RewardGame
+from spiel_swap.games.strategies import has_small_normal_form
+from spiel_swap.methods.polygon import payoff_polygon
+from spiel_swap.output.answer import Answer
+
+_SECONDS = 5.0
+
+
+class PayoffSet(NamedTuple):
+    """The corners of the polygon, or a sentence that says why there are none.
+
+    Attributes:
+        was_tried: Whether the game is of a kind that has a polygon to look for.
+    """
+
+    corners: Floats | None
+    reason: str = ""
+    was_tried: bool = False
+
+
+def payoff_set(answer: Answer) -> PayoffSet:
+    """The polygon of the answer's own concept."""
+    game = answer.device.game
+    if game.num_players != 2:
+        return PayoffSet(None, "The payoff set is drawn only for two players.")
+    if not isinstance(game, RewardGame) or game.origin.chance_samples:
+        return PayoffSet(None, "The payoff set needs the whole game, and this one was sampled.")
+    if game.is_constant_sum and not has_small_normal_form(game):
+        reason = (
+            "The payoff set is one point, since all equilibria of a constant-sum game pay alike."
+        )
+        return PayoffSet(None, reason)
+    try:
+        return PayoffSet(payoff_polygon(game, _SECONDS, concept=answer.concept), was_tried=True)
+    except InputError:
+        reason = (
+            f"The payoff set is left out: this game is too large to find it in {_SECONDS:g} s. "
+            "spiel_swap.payoff_polygon takes a longer limit."
+        )
+        return PayoffSet(None, reason, was_tried=True)

@@ -1,0 +1,29 @@
+"""The history of a run as columns, for charts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spiel_swap._util.arrays import Floats
+from spiel_swap.methods.search import Record
+
+
+class Progress(NamedTuple):
+    """One entry a record. Values and bounds are NaN where a record has none."""
+
+    seconds: Floats
+    gaps: Floats
+    values: Floats
+    bounds: Floats
+
+    @classmethod
+    def of(cls, history: Sequence[Record]) -> "Progress":
+        """The columns of ``history``."""
+        rows = [(one.seconds, one.gap, one.objective_value, one.objective_bound) for one in history]
+        return cls(*np.array(rows, dtype=np.float64).T)
+
+
+def gap_floor(gaps: Floats) -> float:
+    """Where a gap of 0 is drawn on a log scale: a little below all the others."""
+    return float(gaps[gaps > 0].min()) / 4 if gaps.any() else 1.0

@@ -1,0 +1,104 @@
+"""Names and figures, made short enough to read. Nothing here knows any one game."""
+
+import collections
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+
+from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.games.base import Game
+from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.output.answer import Answer
+from spiel_swap.output.views.ranking import VISIBLE
+
+CONCEPT_NAMES: dict[Concept, str] = {
+    "ce": "correlated equilibrium",
+    "efce": "extensive-form correlated equilibrium",
+    "efcce": "extensive-form coarse correlated equilibrium",
+    "cce": "coarse correlated equilibrium",
+}
+
+_ROUNDING = 1e-9  # Of a probability, or of a payoff in a game whose range is at least 1.
+_SETTING = re.compile(r"(.+(?:=|: ))([^\s=:(),]+)(\)?)")  # "Bribe(amount=2)", or "Bid: 3".
+_BRACKETED = re.compile(r"(?:\[[^][]*\])+")  # "[Private: 3][Round 1]".
+
+
+def percent(probability: float) -> str:
+    """A probability that never passes for impossible or certain when it is not."""
+    if 0 < probability < VISIBLE:
+        return "<0.1%"
+    if 1 - VISIBLE <= probability < 1 - _ROUNDING:
+        return ">99.9%"
+    return f"{100 * probability:.1f}".removesuffix(".0") + "%"
+
+
+def figures(game: Game, payoffs: Iterable[float]) -> list[str]:
+    """Payoffs to four digits, or to the unit where they have more. Rounding error reads as 0."""
+    values = (0.0 if abs(payoff) <= noise(game) else payoff for payoff in payoffs)
+    return [f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}" for value in values]
+
+
+def noise(game: Game) -> float:
+    """A payoff so small that it is only rounding error."""
+    return _ROUNDING * min(game.span, 1.0)
+
+
+def run_of_moves(names: Sequence[str]) -> str:
+    """Moves in order. What neighbours share is written once.
+
+    Example:
+        >>> run_of_moves(["Load(crates=2)", "Offer(coins=1)", "Offer(coins=0)", "Wait"])
+        'Load(crates=2), Offer(coins=1, 0), Wait'
+    """
+    split = [found.groups() if (found := _SETTING.fullmatch(n)) else ("", n, "") for n in names]
+    runs = itertools.groupby(split, lambda parts: (parts[0], parts[2]))
+    written = (head + ", ".join(parts[1] for parts in run) + tail for (head, tail), run in runs)
+    return ", ".join(written) or "-"
+
+
+def short_keys(keys: Sequence[str]) -> list[str]:
+    """Information state strings on one line each, without the fields that tell none apart.
+
+    A field is a line, or a part in square brackets.
+
+    Example:
+        >>> short_keys(["[Seat: 0][Card: K][Bets: ]", "[Seat: 0][Card: Q][Bets: 1]"])
+        ['Card: K', 'Card: Q, Bets: 1']
+    """
+    fields = [_fields(key) for key in keys]
+    counts = collections.Counter(f for own in fields for f in set(own) if own.count(f) == 1)
+    short = [
+        ", ".join([field for field in own if counts[field] < len(keys)] or own) or "(start)"
+        for own in fields
+    ]
+    return short if len(set(short)) == len(set(keys)) else list(keys)
+
+
+def _fields(key: str) -> list[str]:
+    parts = key[1:-1].split("][") if _BRACKETED.fullmatch(key) else key.split("\n")
+    fields = [part.strip() for part in parts if part.strip()]
+    return [field for field in fields if not field.endswith(":")] or fields
+
+
+def verdict(answer: Answer) -> str:
+    """Whether the answer is what was asked for, in a sentence."""
+    concept, evaluation = CONCEPT_NAMES[answer.concept], answer.evaluation
+    kind = f"{'an' if concept.startswith('e') else 'a'} {concept}"
+    sure = f", with {evaluation.confidence:.0%} confidence" if evaluation.confidence else ""
+    at_most = "" if evaluation.kind == "exact" else "at most "
+    gain = f"the most that a player gains by disobeying is {at_most}{answer.gap:.3g}{sure}"
+    within = f"{kind} to within {answer.epsilon:g}"
+    if answer.gap > answer.epsilon:
+        negation = "not" if evaluation.kind == "exact" else "not shown to be"
+        return f"Epsilon was missed. This is {negation} {within}: {gain}."
+    if not answer.converged:
+        return f"The search for the objective did not finish. This is {within}: {gain}."
+    return f"This is {within}: {gain}."
+
+
+def bound(answer: Answer) -> str | None:
+    """What is proved about the objective; None without an objective and a bound."""
+    if answer.objective is None or answer.objective_bound is None:
+        return None
+    beyond = "exceeds" if Objective(answer.objective).sign > 0 else "is below"
+    return f"no equilibrium {beyond} {answer.objective_bound:.7g}"

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+import spiel_swap as ss
+from spiel_swap.output import listings, wording
+from spiel_swap.output.views import lines
+from tests import brute
+
+
+def glance(result):
+    return [" ".join(line.split()) for line in str(result).split("\n\n")[1].split("\n")]
+
+
+def test_a_small_matrix_game_shows_its_joint_table():
+    result = ss.solve("chicken", objective="max_welfare")
+    assert glance(result)[1:] == ["dare yield", "dare 0 0.25", "yield 0.25 0.5"]
+    assert ">0.25</td>" in result._repr_html_()
+
+
+def test_a_larger_one_shows_its_likeliest_profiles(holding):
+    game = ss.load_game(np.arange(200.0).reshape(2, 10, 10))
+    weights, told = np.arange(10) / 45, np.eye(10)
+    shown = glance(holding(ss.Device(game, weights, [told, told[::-1]])))
+    assert (shown[2], shown[-1]) == ("0.2 9 0 90, 190", "The others have probability 0.2222.")
+
+
+def test_a_tree_shows_its_lines_of_play(holding, kuhn):
+    assert "0.25 Bet Pass 1, -1" in glance(holding(brute.uniform_device(kuhn)))
+
+
+def test_a_huge_device_shows_only_what_the_marginals_tell(holding, kuhn, monkeypatch):
+    game = ss.OracleGame([10**6] * 2, lambda player, profiles: profiles[:, 0] * 0.0, (0, 1))
+    mixed = np.append(0.5, np.full(10**6 - 1, 0.5 / (10**6 - 1)))[None]
+    oracle = holding(ss.Device(game, [1], [mixed, mixed]), judged=False)
+    assert glance(oracle)[1] == "player 0 0 50% / others 50%"
+    monkeypatch.setattr(listings, "_QUICK_LOOKUPS", 10)
+    monkeypatch.delattr(lines, "terminal_probabilities")
+    assert glance(holding(brute.uniform_device(kuhn)))[1] == "player 0 0 Pass, Bet 50% each"
+
+
+def test_names_stay_text(named):
+    assert "\x1b" not in str(named)
+    assert not set("$\x1b") & set(named._repr_html_())
+    assert "<script" not in named._repr_html_()
+    assert "<img" not in named._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "keys", [["a\nb", "b\na"], ["[x][y: ]", "[x]"], ["a\n", "a"], ["", "x"], ["a\na\nb", "a\nb"]]
+)
+def test_short_keys_stay_distinct(keys):
+    assert len(set(wording.short_keys(keys))) == 2
