@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import pathlib
+import re
 import shutil
 import signal
 import subprocess
@@ -93,7 +94,7 @@ def test_an_interrupted_sweep_keeps_its_finished_jobs(start):
     process = start("sweep --games=chicken,leduc_poker --epsilons=0 --time_limit=300 --output=s")
     wait_for(process, lambda: os.path.exists("s") and os.path.getsize("s"))
     process.terminate()
-    assert "1 of 1" in process.communicate(timeout=60)[0]
+    assert re.search(r"chicken .* of 1 ", process.communicate(timeout=60)[0])
     assert (process.returncode, json.loads(pathlib.Path("s").read_text())["game"]) == (
         143,
         "chicken",
