@@ -1,6 +1,7 @@
 """What ``solve`` returns."""
 
 import dataclasses
+import os
 
 from spiel_swap._runtime.files import AnyPath
 from spiel_swap._util.display import printable
@@ -33,6 +34,7 @@ class Result(Answer):
         """Writes one .npz file, for ``load_result``. A failed write leaves an older file whole.
 
         A name that ends in .csv, .tsv, .json or .html gets that format instead, as in ``export``.
+        If its tables are too large, the error comes after saving to that name with .npz added.
         """
         export.check_name(path)
         if not export.is_export(path):
@@ -40,8 +42,11 @@ class Result(Answer):
             return
         try:
             export.write(self, path, quick=self.ending in ("running", "interrupted"))
-        except TooLargeError as error:  # As a FileError, it does not cost a run its result.
-            raise FileError(f"Cannot write {printable(str(path))}. {error}") from None
+        except TooLargeError as error:
+            kept = f"{os.fspath(path)}.npz"
+            archive.write(self, kept)
+            message = f"Cannot write {path}, so the result is saved as {kept}. {error}"
+            raise FileError(printable(message)) from None
 
     def export(self, path: AnyPath, table: str | None = None) -> None:
         """Writes the whole answer for readers without this package. docs/answers.md has the forms.

@@ -9,13 +9,13 @@ from spiel_swap._runtime.files import as_path
 from spiel_swap.errors import InputError
 from spiel_swap.evaluation.concepts import CONCEPTS
 from spiel_swap.games.base import MAX_NODES
-from spiel_swap.games.files.read import is_file
+from spiel_swap.games.files.read import ENDINGS, is_file
 from spiel_swap.methods.names import METHODS
 from spiel_swap.methods.search import objectives
 
 GAME = (
     "An OpenSpiel name such as 'kuhn_poker(players=3)', a classic game such as chicken, or a "
-    ".efg, .nfg or .npy file."
+    f"file: {', '.join(ENDINGS)}."
 )
 CONCEPT = f"When a player may disobey: {', '.join(CONCEPTS)}."
 METHOD = f"One of {', '.join(METHODS)}. Settings go in brackets: 'multiscale_mwu(depth=3)'."

@@ -30,7 +30,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     options.check_distinct(values, "result", "plot")
     plots.check(values.plot)
     details = Details(result, top, rows)
-    console.report(details.as_text(), details.as_dict())
+    console.report(details.as_text(), details.as_dict() if console.as_json else {})
     if values.plot:
         plots.plot_result(result, values.plot, note)
     return Exit.OK

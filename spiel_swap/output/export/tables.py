@@ -165,6 +165,5 @@ def _check_size(name: str, rows: float) -> None:
     if rows > MAX_ROWS:
         raise TooLargeError(
             f"The table {name!r} would need {display.count(rows)} rows, and the limit is "
-            f"{MAX_ROWS:,}. Export one smaller table with table= (--table), or keep the result as "
-            ".npz or .html."
+            f"{MAX_ROWS:,}. Export a smaller table with table= (--table), or an .html page."
         )

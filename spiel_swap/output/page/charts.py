@@ -129,7 +129,7 @@ def of_objective(answer: Answer, objective: str) -> Element:
     chart.steps("target", course.seconds, course.bounds)
     chart.steps("found", course.seconds, course.values)
     chart.dots("answer", course.seconds[-1:], course.values[-1:], 4)
-    chart.key("found", "value of the best device so far")
+    chart.key("found", "best value so far")
     chart.key("target", "proved bound")
     return chart.figure("Value and bound")
 
@@ -161,4 +161,5 @@ def of_payoffs(answer: Answer, corners: Floats) -> Element:
 
 def _thinned(answer: Answer) -> Progress:
     """Some of the records, always with the last."""
-    return Progress.of(answer.history[:: -math.ceil(len(answer.history) / _MOST_RECORDS)][::-1])
+    stride = math.ceil(len(answer.history) / _MOST_RECORDS)
+    return Progress.of(answer.history[::-stride][::-1], answer.epsilon)

@@ -11,7 +11,7 @@ from spiel_swap.methods.search.objectives import Objective
 from spiel_swap.output import listings, summary
 from spiel_swap.output.answer import Answer
 from spiel_swap.output.page import charts, sections
-from spiel_swap.output.page.explorer import MAX_BYTES, Explorer, as_json
+from spiel_swap.output.page.explorer import MAX_BYTES, as_json, explore
 from spiel_swap.output.page.markup import as_html, section, tag
 from spiel_swap.output.views import lines
 from spiel_swap.output.views.advice import advice_in_play
@@ -79,11 +79,11 @@ class _Page:
         reach = lines.terminal_probabilities(device)
         advice = advice_in_play(device, reach)
         for player, own in enumerate(advice):
-            explorer = Explorer(device, player, self._answer.concept, own, reach)
-            self.players.append(explorer.record)
-            if explorer.left_out:
+            explored = explore(device, player, self._answer.concept, own, reach)
+            self.players.append(explored)
+            if count := explored["left_out"]:
                 self._left_out.append(
-                    f"The {explorer.left_out:,} least likely points of {names[player]}. The "
+                    f"The {count:,} least likely points of {names[player]}. The "
                     f"explorer holds {MAX_BYTES / 1e6:g} MB."
                 )
         if game.origin.chance_samples:

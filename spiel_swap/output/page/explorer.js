@@ -23,7 +23,12 @@ const MEANING = {
 };
 
 // The reader's choices: a player, and for each step a point and perhaps a move.
-const state = { player: players.find((one) => one.points.length) ?? players[0], path: [], showsAll: new Set() };
+const state = {
+  player: players.find((one) => one.points.length) ?? players[0],
+  path: [],
+  showsAll: new Set(), // The moves after which every point has a chip.
+  showsRare: false,
+};
 
 // Strings become text nodes, so no name is ever read as markup.
 function element(kind, ...children) {
@@ -116,7 +121,8 @@ function adviceTable(depth, point, chosen) {
   if (point.reached) titles.push("Obeying pays");
   if (point.reached && !point.instead) titles.push("Disobeying pays");
   const head = element("thead", element("tr", ...titles.map((title) => element("th", title))));
-  const rows = point.moves.map((move) => moveRow(depth, point, move, move === chosen));
+  const shown = point.moves.filter((move) => move.share >= RARE || move === chosen || state.showsRare);
+  const rows = shown.map((move) => moveRow(depth, point, move, move === chosen));
   return element("div.scroll", element("table", head, element("tbody", ...rows)));
 }
 
@@ -130,17 +136,19 @@ function leaving(point) {
   return element("div.leaving", element("p", words), alternatives(point, point.reached));
 }
 
-function unlisted(point) {
-  const count = point.actions - point.moves.length;
-  if (!count) return null;
+function unlisted(depth, point) {
+  const actions = (count) => (count === 1 ? "1 action is" : `${count} actions are`);
+  const rare = point.moves.filter((move) => move.share < RARE).length;
+  const missing = point.actions - point.moves.length;
   const rest = 1 - point.moves.reduce((sum, move) => sum + move.share, 0);
-  const others = count === 1 ? "The other action is" : `The other ${count} actions are`;
-  const how = rest > ROUNDING ? `left out, and make up ${percent(rest)} of the advice` : "never advised here";
-  return element("p.hint", `${others} ${how}.`);
-}
-
-function seenMoves(point) {
-  return point.seen.map(([player, moves]) => `${player} has played ${moves}`).join("; ");
+  const why = rest > ROUNDING ? `left out, with ${percent(rest)} of the advice` : "never advised here";
+  const toggle = () => (state.showsRare = !state.showsRare);
+  const sentences = [
+    missing && `${actions(missing)} ${why}. `,
+    rare && `${actions(rare)} advised less than ${100 * RARE}% of the time. `,
+    rare && button("button.link", `rare-${depth}`, state.showsRare, toggle, state.showsRare ? "Hide" : "Show"),
+  ];
+  return missing + rare > 0 && element("p.hint", ...sentences);
 }
 
 // The points that can follow the last move, each with its probability given that move. They come
@@ -151,7 +159,7 @@ function pointChips(depth, options, chosen, given) {
   const shown = new Set([chosen, ...(isCut ? ranked.slice(0, MOST_CHIPS) : ranked)]);
   const rows = new Map();
   for (const point of options.filter((one) => shown.has(one))) {
-    const seen = seenMoves(point);
+    const { seen } = point;
     const choose = () => state.path.splice(depth, Infinity, { point });
     const odds = given > 0 && element("small", percent(Math.min(point.reached / given, 1)));
     const label = element("bdi", point.label);
@@ -166,14 +174,14 @@ function pointChips(depth, options, chosen, given) {
 function stepView(depth, options, { point, move }, given) {
   const reached = point.reached
     ? `Play comes here in ${percent(point.reached)} of games.`
-    : "Play comes here only if another player disobeys. This advice is what it would meet.";
-  const seen = options.length === 1 && seenMoves(point);
+    : "Play comes here only if someone disobeys. This is the advice that would follow.";
+  const seen = options.length === 1 && point.seen;
   return element(
     "div.step",
     ...(options.length > 1 ? pointChips(depth, options, point, given) : []),
     element("h3", element("small", "You see "), element("bdi", point.key), " ", element("small", seen && `${seen}. `, reached)),
     adviceTable(depth, point, move),
-    unlisted(point),
+    unlisted(depth, point),
     leaving(point),
   );
 }
@@ -211,13 +219,13 @@ function draw() {
   });
   const hint =
     "At each step, choose where you find yourself, and what you are told. Payoffs are what you " +
-    `expect for the whole game, given that you are there and that the others obey. ${MEANING[concept]} ` +
-    "A gain counts towards the gap only as often as the chance arises, so it is also given per game.";
+    `expect for the whole game, given that you are there and that the others obey. ${MEANING[concept]}`;
+  const weighing = "A gain adds to the gap only as often as the chance arises, so it is also given per game.";
   const bound =
     "The mediator's strategies are too many to list, so the payoffs of disobeying are upper bounds.";
   root.replaceChildren(
     element("div.chips.players", "Play as", ...tabs),
-    element("p.hint", hint, state.player.is_bound && ` ${bound}`),
+    element("p.hint", hint, concept !== "cce" && ` ${weighing}`, state.player.is_bound && ` ${bound}`),
     element("div.steps", ...stepViews()),
   );
 }

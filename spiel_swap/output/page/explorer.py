@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,100 +11,81 @@ from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.device import Device
 from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.output import wording
+from spiel_swap.output.page.captions import captions
 from spiel_swap.output.page.markup import text
 from spiel_swap.output.views.advice import Advice
 from spiel_swap.output.views.disobedience import Disobedience
 from spiel_swap.output.views.lines import tree_of
 from spiel_swap.output.views.ranking import NEGLIGIBLE
-from spiel_swap.output.views.seen import seen_moves
 
 MAX_BYTES = 4_000_000  # For all the players' points. With the rest, a page stays under 5 MB.
-MOST_MOVES = 12  # Advised at one point.
-MOST_ALTERNATIVES = 3  # To each of them.
-_FEWEST_BYTES = 200  # Of one point.
-_MOST_WATCHED = 5  # With more players, the others' moves are not listed.
+_MOST_MOVES = 12  # Advised at one point.
+_MOST_ALTERNATIVES = 3  # To each of them.
+_FEWEST_BYTES = 150  # Of one point.
 
 _Record = dict[str, Any]
 
 
-class Explorer:
-    """One player's points, which are the information sets that its own advice can lead to.
+def explore(
+    device: Device, player: int, concept: Concept, advice: Advice, reach: Floats
+) -> _Record:
+    """One player's *points*: the information sets that its own advice can lead to.
 
-    Attributes:
-        record: What the script needs: the player's ``name``, ``is_bound`` and ``points``.
-        left_out: The number of points for which there was no room.
+    They come most often reached first, and ``left_out`` counts those that there is no room for.
     """
+    game, ranked = tree_of(device), advice.ranked()
+    room = MAX_BYTES // game.num_players
+    infosets = ranked[: room // _FEWEST_BYTES].tolist()
+    disobedience = Disobedience(device, player, concept, reach)
+    figures = _Figures(advice, infosets, disobedience, wording.noise(game))
+    points = []
+    for infoset, caption in zip(infosets, captions(game, player, infosets), strict=True):
+        point = caption._asdict() | figures.at(infoset)
+        room -= len(as_json(point)) + len(",")
+        if room < 0:
+            break
+        points.append(point)
+    return {
+        "name": text(game.player_name(player)),
+        "is_bound": disobedience.is_bound,
+        "points": points,
+        "left_out": len(ranked) - len(points),
+    }
+
+
+class _Figures:
+    """Finds the payoffs of all the points at once, and hands them out a point at a time."""
 
     def __init__(
-        self, device: Device, player: int, concept: Concept, advice: Advice, reach: Floats
+        self, advice: Advice, infosets: Sequence[int], disobedience: Disobedience, noise: float
     ) -> None:
-        game = self._game = tree_of(device)
-        self._advice, self._treeplex, self._concept = advice, advice.treeplex, concept
-        room, ranked = MAX_BYTES // game.num_players, advice.ranked()
-        self._infosets = ranked[: room // _FEWEST_BYTES].tolist()
-        self._moves = {infoset: advice.moves(infoset, MOST_MOVES) for infoset in self._infosets}
+        self._advice, self._treeplex, self._noise = advice, advice.treeplex, noise
+        self._moves = {infoset: advice.moves(infoset, _MOST_MOVES) for infoset in infosets}
         self._parents = set(self._treeplex.parent_sequence.tolist())
-        others = range(game.num_players if game.num_players <= _MOST_WATCHED else 0)
-        seen = {other: seen_moves(game, player, other) for other in others if other != player}
-        self._seen = {infoset: self._in_words(seen, infoset) for infoset in self._infosets}
-        self._noise = wording.noise(game)
-        disobedience = Disobedience(device, player, concept, reach)
-        self._work_out(disobedience)
-        points = []
-        for infoset, (key, label) in self._names().items():
-            point = {"key": key, "label": label} | self._point(infoset)
-            room -= len(as_json(point)) + 1
-            if room < 0:
-                break
-            points.append(point)
-        self.left_out = len(ranked) - len(points)
-        name = text(game.player_name(player))
-        self.record = {"name": name, "is_bound": disobedience.is_bound, "points": points}
-
-    def _work_out(self, disobedience: Disobedience) -> None:
-        """Finds the payoffs at all points at once: of each one's likeliest move, and so on."""
         self._obeying, self._untold = disobedience.obeying(), disobedience.obeying_untold()
-        self._before = disobedience.before_advice() if self._concept in ("efcce", "cce") else None
-        self._after, self._selective = [], []
-        if self._before is not None:
-            return
+        is_coarse = disobedience.concept in ("efcce", "cce")
+        self._before = disobedience.before_advice() if is_coarse else None
+        ranks = [] if is_coarse else list(self._told_by_rank())
+        self._after = list(map(disobedience.after_advice, ranks))
+        is_selective = disobedience.concept == "ce"
+        self._selective = list(map(disobedience.selective_gains, ranks)) if is_selective else []
+
+    def _told_by_rank(self) -> Iterator[Ints]:
+        """The likeliest advice at each information set, then the next likeliest, and so on."""
         for rank in range(max(map(len, self._moves.values()), default=0)):
             told = self._treeplex.first_sequence[:-1].astype(np.int64)
             for infoset, moves in self._moves.items():
                 told[infoset] = moves[min(rank, len(moves) - 1)].sequence
-            self._after.append(disobedience.after_advice(told))
-            if self._concept == "ce":
-                self._selective.append(disobedience.selective_gains(told))
+            yield told
 
-    def _names(self) -> dict[int, tuple[str, str]]:
-        """Each point's name among all the player's points, and among those on show beside it."""
-        keys, parents = self._treeplex.keys, self._treeplex.parent_sequence.tolist()
-
-        def among(group_of: Callable[[int], object]) -> dict[int, str]:
-            groups: dict[object, list[int]] = {}
-            for infoset in self._infosets:
-                groups.setdefault(group_of(infoset), []).append(infoset)
-            return {
-                infoset: text(short)
-                for group in groups.values()
-                if len(group) > 1 or len(groups) == 1
-                for infoset, short in zip(
-                    group, wording.short_keys([keys[i] for i in group]), strict=True
-                )
-            }
-
-        names = among(lambda infoset: None)
-        labels = names | among(parents.__getitem__) | among(lambda i: (parents[i], *self._seen[i]))
-        return {infoset: (name, labels[infoset]) for infoset, name in names.items()}
-
-    def _point(self, infoset: int) -> _Record:
+    def at(self, infoset: int) -> _Record:
+        """The figures of one point."""
         moves = [self._move(infoset, rank) for rank in range(len(self._moves[infoset]))]
         point: _Record = {
             "id": infoset,
             "after": int(self._treeplex.parent_sequence[infoset]),
             "reached": _rounded(self._advice.reached[infoset]),
             "actions": int(self._treeplex.num_actions[infoset]),
-            "seen": self._seen[infoset],
             "moves": sorted(moves, key=lambda move: move["id"]),
         }
         if self._before is not None:
@@ -130,7 +111,7 @@ class Explorer:
         offered = self._treeplex.sequences(infoset)
         best = offered.start + np.argsort(-payoffs[offered.start : offered.stop], kind="stable")
         others = [
-            s for s in best[: MOST_ALTERNATIVES + 1] if s != told and not np.isnan(payoffs[s])
+            s for s in best[: _MOST_ALTERNATIVES + 1] if s != told and not np.isnan(payoffs[s])
         ]
         return [
             (
@@ -138,24 +119,12 @@ class Explorer:
                 self._payoff(payoffs[s]),
                 self._payoff(payoffs[s] - obeying, obeying),
             )
-            for s in others[:MOST_ALTERNATIVES]
+            for s in others[:_MOST_ALTERNATIVES]
         ]
 
     def _payoff(self, value: float, beside: float = 0.0) -> float | None:
         """A payoff, or a difference from the payoff ``beside``. Rounding error reads as 0."""
         return 0 if abs(value) <= self._noise + NEGLIGIBLE * abs(beside) else _rounded(value)
-
-    def _in_words(self, seen: Mapping[int, Ints], infoset: int) -> list[tuple[str, str]]:
-        """Each other player that is known to have moved, with those moves."""
-        found = []
-        for other, moves in seen.items():
-            name_of = self._game.treeplexes[other].action_name
-            names = [name_of(one) if one else "?" for one in np.trim_zeros(moves[infoset], "b")]
-            if names:
-                found.append(
-                    (text(self._game.player_name(other)), text(wording.run_of_moves(names)))
-                )
-        return found
 
 
 def as_json(data: object) -> str:

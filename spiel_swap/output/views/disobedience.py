@@ -37,7 +37,7 @@ class Disobedience:
     """
 
     def __init__(self, device: Device, player: int, concept: Concept, reach: Floats) -> None:
-        self._device, self._player, self._concept = device, player, concept
+        self._device, self._player, self.concept = device, player, concept
         self._game = tree_of(device)
         self._treeplex = self._game.treeplexes[player]
         self._paths = Paths(self._treeplex)
@@ -46,7 +46,7 @@ class Disobedience:
     @property
     def is_bound(self) -> bool:
         """Whether the strategies are too many to list, so that disobeying pays at most this."""
-        return self._concept == "ce" and not self._strategies[2]
+        return self.concept == "ce" and not self._strategies[2]
 
     def obeying(self) -> Floats:
         """For each sequence, what obeying pays a player who is told its last move."""
@@ -62,7 +62,7 @@ class Disobedience:
         ``told`` has the sequence that is advised at each information set.
         """
         known = np.append(0, told[self._treeplex.infoset_of])
-        if self._concept == "efce":
+        if self.concept == "efce":
             return self._payoff(self._best_knowing(known), self._played[known])
         earned = np.einsum("sl,sl->s", self._strategies[0][known], self._best_by_strategy)
         return self._payoff(earned, self._played[known])
@@ -70,7 +70,7 @@ class Disobedience:
     def before_advice(self) -> Floats:
         """Under ``efcce`` or ``cce``: what each sequence's last move pays a player who has left."""
         treeplex = self._treeplex
-        if self._concept == "efcce":
+        if self.concept == "efcce":
             reached = np.append(1.0, treeplex.infoset_sums(self._played)[treeplex.infoset_of])
             return self._payoff(self._best_knowing(self._paths.parent), reached)
         others = terminal_probabilities(self._device, without=self._player)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from spiel_swap._util.arrays import Floats
-from spiel_swap.errors import InputError
+from spiel_swap.errors import InputError, TooLargeError
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.strategies import has_small_normal_form
 from spiel_swap.methods.polygon import payoff_polygon
@@ -38,9 +38,11 @@ def payoff_set(answer: Answer) -> PayoffSet:
         return PayoffSet(None, reason)
     try:
         return PayoffSet(payoff_polygon(game, _SECONDS, concept=answer.concept), was_tried=True)
-    except InputError:
+    except TooLargeError:
         reason = (
             f"The payoff set is left out: this game is too large to find it in {_SECONDS:g} s. "
             "spiel_swap.payoff_polygon takes a longer limit."
         )
-        return PayoffSet(None, reason, was_tried=True)
+    except InputError as error:
+        reason = f"The payoff set is left out. {error}"
+    return PayoffSet(None, reason, was_tried=True)

@@ -18,10 +18,15 @@ class Progress(NamedTuple):
     bounds: Floats
 
     @classmethod
-    def of(cls, history: Sequence[Record]) -> "Progress":
-        """The columns of ``history``."""
+    def of(cls, history: Sequence[Record], epsilon: float) -> "Progress":
+        """The columns of ``history``.
+
+        An earlier device that misses ``epsilon`` gets no value: it could pass for a better answer.
+        """
         rows = [(one.seconds, one.gap, one.objective_value, one.objective_bound) for one in history]
-        return cls(*np.array(rows, dtype=np.float64).T)
+        seconds, gaps, values, bounds = np.array(rows, dtype=np.float64).T
+        values[:-1][gaps[:-1] > epsilon] = np.nan
+        return cls(seconds, gaps, values, bounds)
 
 
 def gap_floor(gaps: Floats) -> float:

@@ -108,7 +108,9 @@ def test_what_counts_as_a_formula(here):
     assert not [one for one in written[3:] if one.strip().startswith(("-", "@", "="))]
 
 
-@pytest.mark.parametrize("game", [np.random.default_rng(0).random((2, 9, 9)), "kuhn_poker"])
+@pytest.mark.parametrize(
+    "game", [np.random.default_rng(3).random((3, 3, 3, 3)), "kuhn_poker(players=3)"]
+)
 def test_solve_writes_the_format_of_the_name_and_says_that_it_missed(game, here):
     for name in "x.csv", "x.json", "x.html":
         brute.solve_quietly(game, 0, time_limit=0, output=name)
@@ -128,8 +130,8 @@ def test_an_old_archive_with_such_a_name_opens(here):
 def test_a_table_past_the_limit_loses_nothing(monkeypatch, here):
     monkeypatch.setattr(tables, "MAX_ROWS", 25)
     pathlib.Path("k.csv").write_text("mine")
-    with pytest.raises(ss.FileError, match="'outcomes' would need 30 rows") as caught:
+    with pytest.raises(ss.FileError, match="'outcomes' would need 30 rows"):
         ss.solve("kuhn_poker", output="k.csv")
     assert pathlib.Path("k.csv").read_text() == "mine"
-    caught.value.result.export("k.csv", "advice")
+    ss.load_result("k.csv.npz").export("k.csv", "advice")
     assert len(pd.read_csv("k.csv")) == 24
