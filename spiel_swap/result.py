@@ -40,8 +40,13 @@ class Result(Answer):
         if not export.is_export(path):
             archive.write(self, path)
             return
+        quick = self.ending in ("running", "interrupted")
         try:
-            export.write(self, path, quick=self.ending in ("running", "interrupted"))
+            export.write(self, path, quick=quick)
+        except KeyboardInterrupt:
+            if not quick:  # An export takes seconds, and may be all that a long run leaves.
+                export.write(self, path, quick=True)
+            raise
         except TooLargeError as error:
             kept = f"{os.fspath(path)}.npz"
             archive.write(self, kept)

@@ -1,8 +1,9 @@
 """The parts of the page that are plain HTML."""
 
-import math
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
+
+import numpy as np
 
 from spiel_swap.device import Device
 from spiel_swap.evaluation.concepts import CONCEPTS, Concept, simplest
@@ -24,6 +25,7 @@ MOST_ROWS = 12
 _MOST_ACTIONS = 16  # Along one side of the joint table.
 _MOST_PAYOFF_TILES = 4
 _MOST_AUDIT_WORK = 5e8  # Nanoseconds, for the gap of each other concept.
+_NANOSECONDS_A_PRODUCT = 0.2  # An audit mixes each component's plan from the atoms.
 _ROOMY = 0.22  # A part of a bar this wide has room for its figure.
 
 _WHEN: dict[Concept, str] = {
@@ -56,9 +58,7 @@ def gaps(answer: Answer, quick: bool, left_out: list[str]) -> Element:
     """What disobeying gains under each concept, and by which deviations."""
     device, game = answer.device, answer.device.game
     verdicts = {answer.concept: answer.evaluation}
-    is_whole = isinstance(game, RewardGame) and not game.origin.chance_samples
-    work = len(device.weights) * game.work if isinstance(game, RewardGame) else math.inf
-    if is_whole and not quick and work <= _MOST_AUDIT_WORK:
+    if not quick and _is_quick_to_judge(device):
         wanted = {simplest(one, game) for one in CONCEPTS} - {simplest(answer.concept, game)}
         verdicts |= {one: evaluate(device, concept=one) for one in wanted}
     else:
@@ -132,6 +132,14 @@ def overview(names: Sequence[str], advice: Sequence[Advice]) -> Element:
     """Each player's advice at the points that it reaches most often, as bars."""
     columns = map(_advice_figure, names, advice_bars(advice[:MOST_ROWS], MOST_ROWS))
     return section("The advice at a glance", tag("div.columns", *columns))
+
+
+def _is_quick_to_judge(device: Device) -> bool:
+    game = device.game
+    if not isinstance(game, RewardGame) or game.origin.chance_samples:
+        return False
+    mixing = np.dot(device.num_atoms, game.num_actions) * _NANOSECONDS_A_PRODUCT
+    return bool(len(device.weights) * (game.work + mixing) <= _MOST_AUDIT_WORK)
 
 
 def _advice_figure(name: str, advice: Bars) -> Element:

@@ -16,13 +16,14 @@ import functools
 
 import numpy as np
 
-from spiel_swap._util.arrays import Floats, Ints, dense, one_hot
+from spiel_swap._util.arrays import Floats, Ints, batches, dense, one_hot
 from spiel_swap.device import Device, atom_plans, mixed_plans
 from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.games.strategies import distinct, expand, is_pure
 from spiel_swap.output.views.lines import by_last_sequence, terminal_probabilities, tree_of
 from spiel_swap.output.views.paths import Paths
 
+_CACHED_FLOATS = 2**16  # A batch of this size stays in the processor's cache.
 _TINY = 1e-200  # Dividing by a smaller probability would magnify underflow.
 
 
@@ -64,7 +65,7 @@ class Disobedience:
         known = np.append(0, told[self._treeplex.infoset_of])
         if self.concept == "efce":
             return self._payoff(self._best_knowing(known), self._played[known])
-        earned = np.einsum("sl,sl->s", self._strategies[0][known], self._best_by_strategy)
+        earned = _given(self._strategies[0], known, self._best_by_strategy)
         return self._payoff(earned, self._played[known])
 
     def before_advice(self) -> Floats:
@@ -108,8 +109,7 @@ class Disobedience:
         """
         (plans, rewards), earned = self._atoms, np.zeros(len(known))
         for level in self._paths.levels:
-            told = plans[known[self._paths.ancestors(level)]]
-            given = np.einsum("sl,sl->s", told, rewards)
+            given = _given(plans, known[self._paths.ancestors(level)], rewards)
             earned[level] = self._treeplex.best_values(given[:, None])[level, 0]
         return earned
 
@@ -141,6 +141,12 @@ class Disobedience:
     @functools.cached_property
     def _best_by_strategy(self) -> Floats:
         return self._treeplex.best_values(self._strategies[1])
+
+
+def _given(plans: Floats, known: Ints, amounts: Floats) -> Floats:
+    """Sums each sequence's ``amounts`` over the lanes, each by its chance of telling ``known``."""
+    parts = batches(len(known), plans.shape[1], _CACHED_FLOATS)
+    return np.concatenate([np.einsum("sl,sl->s", plans[known[p]], amounts[p]) for p in parts])
 
 
 def _ratio(amount: Floats, probability: Floats) -> Floats:

@@ -127,6 +127,16 @@ def test_an_old_archive_with_such_a_name_opens(here):
     assert ss.load_result(pathlib.Path("x.npz").rename("x.json")).converged
 
 
+def test_ctrl_c_while_the_last_page_is_written_loses_nothing(monkeypatch, here):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("spiel_swap.output.page.document.payoff_set", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        ss.solve("chicken", objective="max_welfare", output="c.html")
+    assert "verdict met" in pathlib.Path("c.html").read_text()
+
+
 def test_a_table_past_the_limit_loses_nothing(monkeypatch, here):
     monkeypatch.setattr(tables, "MAX_ROWS", 25)
     pathlib.Path("k.csv").write_text("mine")
