@@ -14,6 +14,11 @@ from spiel_swap.output.export import tables
 from tests import brute
 
 
+def unrounded(values):
+    """Before 3.1, pandas misreads the last digits of a number in a CSV file."""
+    return pytest.approx(values, rel=1e-14, abs=1e-15)
+
+
 def read_json(path):
     data = json.loads(pathlib.Path(path).read_text())
     return data, {name: pd.DataFrame(table) for name, table in data["tables"].items()}
@@ -32,8 +37,8 @@ def test_a_matrix_game_has_a_row_a_profile(holding, here):
     ):
         cells = tuple(table[f"player {p}"].astype(int) for p in range(3))
         assert len(set(zip(*cells, strict=True))) == len(table) == 24
-        assert table.probability.tolist() == device.joint()[cells].tolist()
-        assert table["player 2 payoff"].tolist() == payoffs[2][cells].tolist()
+        assert table.probability.tolist() == unrounded(device.joint()[cells].tolist())
+        assert table["player 2 payoff"].tolist() == unrounded(payoffs[2][cells].tolist())
 
 
 def test_a_trees_tables_give_back_the_game_and_the_device(holding, kuhn, here):
@@ -67,7 +72,9 @@ def test_a_csv_of_a_tree_holds_the_same_tables(holding, kuhn, here):
     for name, table in read_json("k.json")[1].items():
         result.export("one.csv", name)
         for same in pd.read_csv("one.csv"), stacked[stacked.table == name]:
-            assert same[table.columns].to_numpy().tolist() == table.to_numpy().tolist()
+            assert list(same[table.columns].to_numpy().flat) == unrounded(
+                list(table.to_numpy().flat)
+            )
 
 
 def test_a_game_too_large_to_list(holding, here):
