@@ -72,9 +72,10 @@ def test_a_csv_of_a_tree_holds_the_same_tables(holding, kuhn, here):
     for name, table in read_json("k.json")[1].items():
         result.export("one.csv", name)
         for same in pd.read_csv("one.csv"), stacked[stacked.table == name]:
-            assert list(same[table.columns].to_numpy().flat) == unrounded(
-                list(table.to_numpy().flat)
-            )
+            for title, column in table.items():
+                expected = column.tolist()
+                is_float = column.dtype == float
+                assert same[title].tolist() == (unrounded(expected) if is_float else expected)
 
 
 def test_a_game_too_large_to_list(holding, here):
