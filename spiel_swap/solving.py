@@ -4,7 +4,6 @@ import contextlib
 import math
 import sys
 import warnings
-from collections.abc import Iterator
 from typing import Any
 
 from tqdm import tqdm
@@ -27,7 +26,6 @@ from spiel_swap.methods.search import (
     OutOfTime,
     Record,
     Search,
-    Stage,
 )
 from spiel_swap.methods.search.objectives import Objective, ObjectiveChoice
 from spiel_swap.output.answer import Ending
@@ -138,7 +136,7 @@ class _Run:
         search.budget.while_working = self._tick
         try:
             search.offer_uniform()
-            return "finished" if search.done else self._step_through(stages)
+            return "finished" if search.run(stages) else "time_limit"
         except OutOfTime:
             if search.best is None:
                 raise TooLargeError(
@@ -180,18 +178,6 @@ class _Run:
             objective_value=value,
             objective_bound=bound,
         )
-
-    def _step_through(self, stages: Iterator[Stage]) -> Ending:
-        search = self._search
-        for stage in stages:
-            if search.done:
-                break
-            if search.must_wind_up():
-                if not search.budget.cut_short:
-                    search.offer(stage.label, stage.device())
-                return "time_limit"
-            self._tick()
-        return "time_limit" if search.budget.cut_short else "finished"
 
     def _tick(self) -> None:
         search, moment = self._search, now()
@@ -237,14 +223,21 @@ def _bar(shown: bool) -> Any:
 
 def _shortfall(result: Result, search: Search) -> str:
     """Why the run missed, and what to change."""
-    if result.gap <= result.epsilon or (result.objective and result.ending == "time_limit"):
+    if result.gap <= result.epsilon:
         return (
             f"The time limit ran out before the objective ({search.objective}) was reached. The "
-            f"device returned has gap {result.gap:.3g} and value {result.objective_value:.6g}, "
-            f"and the bound is {result.objective_bound:.6g}. Raise time_limit."
+            f"equilibrium returned has value {result.objective_value:.6g}, and the bound is "
+            f"{result.objective_bound:.6g}. Raise time_limit."
         )
-    if result.ending == "time_limit":
-        remedy = "The time limit ran out. Raise time_limit or epsilon"
+    assert search.best is not None
+    if search.best.audit.rounding > result.gap / 2:
+        remedy = (
+            "The device meets payoffs so large that floating point cannot decide the gap, which is "
+            "therefore a bound. Raise epsilon, or make those payoffs smaller."
+        )
+    elif result.ending == "time_limit":
+        before = " before the objective was reached" if result.objective else ""
+        remedy = f"The time limit ran out{before}. Raise time_limit or epsilon"
         remedy += "." if isinstance(result.settings, Auto) else ', or use method="auto".'
     elif search.game.origin.chance_samples:
         remedy = "The draws are solved, but fresh draws differ. Raise chance_samples or epsilon."

@@ -35,3 +35,22 @@ def one_hot(columns: Ints, width: int) -> Matrix:
 def dense(matrix: Matrix) -> Floats:
     """``matrix`` as a NumPy array."""
     return np.asarray(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix)
+
+
+def ranges(starts: Ints | Indices, lengths: Ints) -> Ints:
+    """``range(start, start + length)`` for each pair, end to end."""
+    offsets = np.cumsum(lengths) - lengths
+    return np.arange(lengths.sum()) + np.repeat(starts - offsets, lengths)
+
+
+def find(sorted_keys: Ints, keys: Ints) -> Ints:
+    """The place of each key among ``sorted_keys``, or -1 where it is missing."""
+    places = np.searchsorted(sorted_keys, keys)
+    return np.where(np.append(sorted_keys, -1)[places] == keys, places, -1)
+
+
+def row_maxima(rows: Matrix) -> Floats:
+    """The largest entry in each row of a sparse matrix, or 0 if that is more."""
+    if not rows.nnz:
+        return np.zeros(rows.shape[0])
+    return np.maximum(dense(rows.max(axis=1)).ravel(), 0.0)

@@ -57,3 +57,34 @@ def sparse_joint_device(game: Game, joint: Matrix) -> Device:
     used = np.flatnonzero(weights)
     rows = scipy.sparse.diags_array(1 / weights[used]) @ columns[used]
     return Device(game, weights[used], [rows, one_hot(used, len(weights))])
+
+
+def blend(one: Device, other: Device, share: float) -> Device:
+    """The device that follows ``one`` with probability ``share``, and otherwise ``other``."""
+    if not one.game.is_tree:
+        return joint_device(one.game, share * one.joint() + (1 - share) * other.joint())
+    weights = np.append(share * one.weights, (1 - share) * other.weights)
+    pairs = zip(one.signals, other.signals, strict=True)
+    signals = [scipy.sparse.block_diag(list(map(scipy.sparse.csr_array, p)), "csr") for p in pairs]
+    plans = [np.vstack(pair) for pair in zip(one.plans, other.plans, strict=True)]  # type: ignore[arg-type]
+    return Device(one.game, weights, signals, plans)
+
+
+def with_rare_made_rarer(device: Device, threshold: float, factor: float) -> Device:
+    """``device`` with each probability below ``threshold`` multiplied by ``factor``."""
+
+    def shrunk(chances: Floats) -> Floats:
+        return np.where(chances < threshold, chances * factor, chances)
+
+    signals, plans = [], []
+    for treeplex, told, atoms in zip(
+        device.game.treeplexes, device.signals, device.plans, strict=True
+    ):
+        rows = scipy.sparse.csr_array(told, copy=True)
+        rows.data = shrunk(rows.data)
+        signals.append(rows / rows.sum(axis=1)[:, None])
+        if atoms is not None:
+            atoms = treeplex.plan(treeplex.behaviour(shrunk(treeplex.behaviour(atoms.T)))).T
+        plans.append(atoms)
+    weights = shrunk(device.weights)
+    return Device(device.game, weights / weights.sum(), signals, plans)

@@ -44,6 +44,7 @@ class Audit:
     values: Floats
     temptations: list[Temptation]
     ratings: tuple[Floats, ...] | None = None
+    rounding: float = 0.0  # The part of the gap that floating point could not decide.
 
     @property
     def gap(self) -> float:
@@ -71,9 +72,11 @@ def audit(
     gains = np.array([tally.gain for tally in tallies])
     coarse_gains = np.array([tally.coarse_gain for tally in tallies])
     kind: Kind = "exact" if all(tally.is_exact for tally in tallies) else "bound"
+    undecided = 0.0
     if magnitudes is not None:
         upper = np.array([_proved_gain(device, game, magnitudes, blocks, t) for t in tallies])
         if not rounding.is_decided(gains, upper):
+            undecided = float(upper.max() - gains.max())
             gains, kind = upper, "bound"
     marginals = marginal_plans(device)
     nash_gains = np.empty(game.num_players)
@@ -93,6 +96,7 @@ def audit(
         values=np.array([tally.value for tally in tallies]) + game.offsets,
         temptations=[found for tally in tallies for found in tally.temptations],
         ratings=ratings if isinstance(game, MatrixGame) else None,
+        rounding=undecided,
     )
 
 

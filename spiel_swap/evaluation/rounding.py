@@ -12,6 +12,7 @@ from spiel_swap.device import Device
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
+from spiel_swap.games.penalties import largest_size
 
 UNIT = 2.0**-53  # The relative error of one operation.
 
@@ -24,10 +25,14 @@ _PRODUCTS = 4  # The roundings that a term gathers for each player before it is 
 
 
 def magnitudes(game: RewardGame) -> RewardGame | None:
-    """The game that pays the size of each payoff of ``game``; None if rounding cannot matter."""
-    peak = np.abs(game.payoff_ranges - game.offsets[:, None]).max()
-    if peak <= _LARGEST_HARMLESS or not isinstance(game, MatrixGame | ExtensiveGame):
+    """``absolute(game)``, or None if rounding cannot matter."""
+    if largest_size(game) <= _LARGEST_HARMLESS or not isinstance(game, MatrixGame | ExtensiveGame):
         return None
+    return absolute(game)
+
+
+def absolute(game: MatrixGame | ExtensiveGame) -> RewardGame:
+    """The game that pays the size of each payoff of ``game``, less its offset."""
     sizes = game.with_payoffs(np.abs(game.payoffs.T - game.offsets).T)
     sizes.offsets = np.zeros(game.num_players)
     return sizes

@@ -19,6 +19,7 @@ import numpy as np
 from spiel_swap._runtime.jit import kernel
 from spiel_swap._util.arrays import Floats, Indices, Ints, packed
 from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.games.subtrees import Subtrees
 from spiel_swap.games.treeplex import Treeplex
 
 
@@ -37,35 +38,27 @@ class Departure(NamedTuple):
     instead: int
 
 
-class Triggers:
-    """One player's triggers, on a copy of its treeplex in which each subtree is one range.
+class Triggers(Subtrees):
+    """One player's triggers, in depth-first order.
 
     A player who leaves after being told an action needs only the other actions: to play the one
     told, it does at least as well by staying.
 
     Attributes:
-        tree: The treeplex, depth first.
-        original: For each of its sequences, the same one in the player's own treeplex.
-        end: For each of its information sets, the first after those at and below it.
-        infoset: For each trigger, its information set. They come in the order of ``tree``.
+        infoset: For each trigger, its information set.
         known: For each trigger, the sequence that the player knows it was told to follow.
         refused: For each trigger, the sequence that is not to be played; 0 for none.
     """
 
     def __init__(self, treeplex: Treeplex, concept: Concept) -> None:
-        self._treeplex = treeplex
-        place, size = _depth_first(treeplex.parent_sequence, treeplex.first_sequence)
-        order = np.argsort(place)
-        counts = treeplex.num_actions[order]
-        self.original = np.append(0, ranges(treeplex.first_sequence[order], counts))
-        self.tree = Treeplex(np.argsort(self.original)[treeplex.parent_sequence[order]], counts)
-        self.end = (place + size)[order]
+        super().__init__(treeplex)
+        self._treeplex, tree = treeplex, self.tree
         if concept == "efce":
-            self.known = self.refused = 1 + np.flatnonzero(counts[self.tree.infoset_of] > 1)
-            self.infoset = self.tree.infoset_of[self.known - 1]
+            self.known = self.refused = 1 + np.flatnonzero(tree.num_actions[tree.infoset_of] > 1)
+            self.infoset = tree.infoset_of[self.known - 1]
         else:
-            self.infoset = np.arange(self.tree.num_infosets)
-            self.known = self.tree.parent_sequence.astype(np.int64)
+            self.infoset = np.arange(tree.num_infosets)
+            self.known = tree.parent_sequence.astype(np.int64)
             self.refused = np.zeros_like(self.known)
 
     def departures(
@@ -90,33 +83,6 @@ class Triggers:
             infoset = self._treeplex.infoset_of[played - 1]
             found.append(Departure(float(gains[trigger]), int(infoset), int(told), int(played)))
         return float(gains.sum()), found
-
-
-def ranges(starts: Ints | Indices, lengths: Ints) -> Ints:
-    """``range(start, start + length)`` for each pair, end to end."""
-    offsets = np.cumsum(lengths) - lengths
-    return np.arange(lengths.sum()) + np.repeat(starts - offsets, lengths)
-
-
-@kernel
-def _depth_first(parent: Indices, first: Indices) -> tuple[Ints, Ints]:
-    """Each information set's place in depth-first order, and how many are at or below it."""
-    below = np.zeros(first[-1], dtype=np.int64)
-    size = np.ones(len(parent), dtype=np.int64)
-    for infoset in range(len(parent) - 1, -1, -1):
-        for sequence in range(first[infoset], first[infoset + 1]):
-            size[infoset] += below[sequence]
-        below[parent[infoset]] += size[infoset]
-    free = np.zeros(first[-1], dtype=np.int64)  # The next place under each sequence.
-    place = np.zeros(len(parent), dtype=np.int64)
-    for infoset in range(len(parent)):
-        place[infoset] = free[parent[infoset]]
-        free[parent[infoset]] += size[infoset]
-        start = place[infoset] + 1
-        for sequence in range(first[infoset], first[infoset + 1]):
-            free[sequence] = start
-            start += below[sequence]
-    return place, size
 
 
 @kernel

@@ -102,7 +102,7 @@ def load(source: Any, loading: Loading) -> Game:
                 "does not. Rename it, or save a spreadsheet as .xlsx or .csv. If it is a saved "
                 "result, open it with load_result (--result)."
             )
-        source = registry.load_by_name(_tidied(source), CLASSICS)
+        source = registry.load_by_name(_tidied(source), CLASSICS, loading.deadline)
     if is_openspiel_game(source):
         return from_openspiel(source, loading)
     if loading.chance_samples is not None:

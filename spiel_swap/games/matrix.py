@@ -58,6 +58,10 @@ class MatrixGame(RewardGame):
             for player in range(self.num_players)
         ]
 
+    def unfolded(self, player: int) -> Floats:
+        """The player's payoffs less its offset: ``[its actions, the others' pure profiles]``."""
+        return self.pure_rewards[player][1:]
+
     def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
         table, lanes = self.pure_rewards[player], plans[player].shape[1]
         others = [plan[1:] for other, plan in enumerate(plans) if other != player]

@@ -52,10 +52,8 @@ def has_small_normal_form(game: Game) -> bool:
     return isinstance(game, MatrixGame) or (isinstance(game, RewardGame) and small)
 
 
-def normal_form(game: Game, purpose: str) -> tuple[MatrixGame, list[Floats] | None]:
-    """The reduced normal form, and for a tree the plan that each of its actions stands for."""
-    if isinstance(game, MatrixGame):
-        return game, None
+def require_small_normal_form(game: Game, purpose: str) -> None:
+    """Refuses a game that ``normal_form`` would not list."""
     if not isinstance(game, RewardGame):
         raise UnsupportedGameError(
             f"{purpose} needs the whole payoff table, which an oracle game does not give. "
@@ -66,8 +64,19 @@ def normal_form(game: Game, purpose: str) -> tuple[MatrixGame, list[Floats] | No
         raise TooLargeError(
             f"{purpose} lists the reduced normal form, and that of {game.name!r} is too large: "
             f"{sizes} strategies, against a limit of {MAX_PROFILES:,} profiles. "
-            'Choose a smaller game, or use method="auto" with no objective.'
+            'Choose a smaller game, or use method="auto" with any objective but Gini or entropy.'
         )
+
+
+def normal_form(game: Game, purpose: str) -> tuple[MatrixGame, list[Floats] | None]:
+    """The reduced normal form, and for a tree the plan that each of its actions stands for.
+
+    A tree's payoffs are left less their offsets, which keeps their precision.
+    """
+    if isinstance(game, MatrixGame):
+        return game, None
+    require_small_normal_form(game, purpose)
+    assert isinstance(game, RewardGame)
     plans = [treeplex.pure_plans() for treeplex in game.treeplexes]
     shape = [plan.shape[1] for plan in plans]
     profiles = np.indices(shape).reshape(len(shape), -1)
@@ -77,4 +86,4 @@ def normal_form(game: Game, purpose: str) -> tuple[MatrixGame, list[Floats] | No
         payoffs[:, part] = [
             (r * own).sum(0) for r, own in zip(game.all_rewards(batch), batch, strict=True)
         ]
-    return MatrixGame((payoffs + game.offsets[:, None]).reshape(-1, *shape), game.origin), plans
+    return MatrixGame(payoffs.reshape(-1, *shape), game.origin), plans

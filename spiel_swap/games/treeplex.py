@@ -57,13 +57,16 @@ class Treeplex:
         self.parent_sequence: Indices = parents.astype(np.uint32)
         self.num_infosets = len(parents)
         self.num_sequences = int(self.first_sequence[-1])
-        self.keys = tuple(map(str, range(self.num_infosets)) if keys is None else keys)
+        if keys is not None:
+            self.keys = tuple(keys)
         if actions is None:
             actions = np.arange(1, self.num_sequences) - self.first_sequence[self.infoset_of]
         self.actions: Ints = np.asarray(actions, dtype=np.int64)
         self.action_names = None if action_names is None else tuple(action_names)
         labels = {len(self.actions), len(self.action_names or self.actions)}
-        if len(self.keys) != self.num_infosets or labels != {self.num_sequences - 1}:
+        if (keys is not None and len(keys) != self.num_infosets) or labels != {
+            self.num_sequences - 1
+        }:
             raise InputError("Give one key an information set, and one id and name an action.")
 
     @classmethod
@@ -75,6 +78,11 @@ class Treeplex:
 
     def __repr__(self) -> str:
         return f"Treeplex({self.num_infosets} information sets, {self.num_sequences} sequences)"
+
+    @functools.cached_property
+    def keys(self) -> tuple[str, ...]:
+        """The information state strings. The default ones are made only if they are read."""
+        return tuple(map(str, range(self.num_infosets)))
 
     @functools.cached_property
     def infoset_of(self) -> Ints:

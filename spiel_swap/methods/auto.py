@@ -7,11 +7,10 @@ from collections.abc import Iterator
 
 from spiel_swap.algorithms.learners.multiscale import MultiScale
 from spiel_swap.algorithms.learners.regret_matching import RegretMatching
-from spiel_swap.games.base import Game
-from spiel_swap.games.strategies import has_small_normal_form
 from spiel_swap.methods.search import Agenda, Method, Search, Stage, Task, repeat
 from spiel_swap.methods.search.objectives import Objective
-from spiel_swap.methods.steps.normal_form import select, selection
+from spiel_swap.methods.selection.normal_form import QUICK_COEFFICIENTS, program_size, select
+from spiel_swap.methods.selection.pursuit import pursue
 from spiel_swap.methods.steps.one_level import OneLevel
 from spiel_swap.methods.steps.rounds import Round
 from spiel_swap.methods.steps.sizes import Size
@@ -19,21 +18,21 @@ from spiel_swap.methods.steps.sizes import Size
 _BLOCK = 4  # Each thread is this much slower than the one before.
 _MOST_SLOW_THREADS = 4  # A fifth would move too seldom to learn in a round.
 _LP_AFTER_DAYS = 1000  # In a small game, these cost about as much as the linear program.
-_LP_COEFFICIENTS = 300_000  # Up to this size, it takes well under a second.
 
 
 @dataclasses.dataclass(frozen=True)
 class Auto(Method):
     """One level first. When that stalls, ever larger rounds of multi-scale regret matching.
 
-    A small game gets a linear program after the first round. With an objective, the linear
-    program or the dual is all that runs.
+    A small game gets a linear program after the first round. With an objective, the ladder
+    finds a first equilibrium, and ``selection`` goes on from there.
     """
 
     name = "auto"
 
     def prepare(self, search: Search) -> Iterator[Stage]:
-        return selection(search, search.objective) if search.objective else self._steps(search)
+        ladder = self._steps(search)
+        return pursue(search, search.objective, ladder) if search.objective else ladder
 
     def _steps(self, search: Search) -> Iterator[Stage]:
         return Agenda(repeat(_Ladder(search).next_round))
@@ -45,12 +44,14 @@ class _Ladder:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._level = OneLevel(search) if search.rewards.tactics.starts_with_cfr else None
-        self._is_small = _is_small(search.game)
+        self._is_small = program_size(search.game, search.concept) <= QUICK_COEFFICIENTS
         self._rounds = 0
 
     def next_round(self) -> list[Task]:
         search, level, index = self._search, self._level, self._rounds
         self._rounds += 1
+        if index:
+            search.rewards.review()
         tasks: list[Task] = []
         if level and index == 0:
             last_day = _LP_AFTER_DAYS if self._is_small else math.inf
@@ -58,8 +59,12 @@ class _Ladder:
         elif level and level.gap <= search.gap:  # It resumes while it leads.
             tasks += level.until_stalled()
         if self._is_small and index == 1:
-            tasks.append(functools.partial(select, search, Objective("max_welfare")))
+            tasks.append(self._linear_program)
         return [*tasks, functools.partial(self._multiscale_round, index)]
+
+    def _linear_program(self) -> None:
+        if self._search.objective is None:  # With one, it has been tried.
+            select(self._search, Objective("max_welfare"))
 
     def _multiscale_round(self, index: int) -> list[Task]:
         search, tactics = self._search, self._search.rewards.tactics
@@ -67,9 +72,3 @@ class _Ladder:
         blocks = [*[_BLOCK] * slow, None]
         learners = [MultiScale(tree, RegretMatching, blocks) for tree in search.game.treeplexes]
         return [Round(search, "multiscale_rm", learners, Size.of(search, index)).play]
-
-
-def _is_small(game: Game) -> bool:
-    """Whether a linear program, which reaches the last digits, is quick."""
-    counts = [treeplex.num_strategies for treeplex in game.treeplexes]
-    return has_small_normal_form(game) and math.prod(counts) * sum(counts) <= _LP_COEFFICIENTS

@@ -1,11 +1,14 @@
 """The linear program over the normal form, as a method."""
 
 import dataclasses
+import functools
 from collections.abc import Iterator
 
-from spiel_swap.methods.search import Method, Search, Stage
+from spiel_swap.errors import TooLargeError
+from spiel_swap.methods.search import Agenda, Method, Search, Stage
+from spiel_swap.methods.search.goals import LastDevice
 from spiel_swap.methods.search.objectives import Objective
-from spiel_swap.methods.steps.normal_form import selection
+from spiel_swap.methods.selection.normal_form import select
 
 
 @dataclasses.dataclass(frozen=True)
@@ -20,4 +23,14 @@ class LP(Method):
         return self._steps(search)
 
     def _steps(self, search: Search) -> Iterator[Stage]:
-        return selection(search, search.objective or Objective("max_welfare"))
+        search.rewards.exact("A linear program")
+        if search.objective is None:
+            search.goal = LastDevice(search.goal.target, search.goal.resolution)
+        return Agenda(functools.partial(_solve, search))
+
+
+def _solve(search: Search) -> None:
+    if not select(search, search.objective or Objective("max_welfare")) and not search.history[1:]:
+        raise TooLargeError(
+            f'HiGHS cannot solve the linear program of {search.game.name!r}. Use method="auto".'
+        )

@@ -1,74 +1,113 @@
 """The set of payoffs that the correlated equilibria of a two-player game can reach."""
 
 import math
+import warnings
 
 import numpy as np
 
-from spiel_swap._runtime.clock import now
 from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
-from spiel_swap.algorithms.programs.linear import LinearProgram
-from spiel_swap.errors import TooLargeError, UnsupportedGameError
-from spiel_swap.evaluation.concepts import as_concept, simplest
-from spiel_swap.games.load import GameSource, load_game
-from spiel_swap.games.strategies import normal_form
+from spiel_swap.errors import ConvergenceWarning, TooLargeError, UnsupportedGameError
+from spiel_swap.evaluation.concepts import Concept, as_concept
+from spiel_swap.games.base import Game, Loading
+from spiel_swap.games.load import GameSource, load
+from spiel_swap.methods.quiet import ordinary_span, search_quietly
+from spiel_swap.methods.search import Budget
+from spiel_swap.methods.search.goals import OPTIMAL_EPSILONS, BestScore
+from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.methods.selection.normal_form import LISTED_COEFFICIENTS, program_size
 
-_TOLERANCE = 1e-7  # As a share of each player's payoff range.
+# As shares of the range of the ordinary payoffs: the epsilon of a linear program, and of a climb.
+_LISTED_PRECISION, _CLIMBED_PRECISION = 1e-7, 1e-4
 
 
 def payoff_polygon(game: GameSource, time_limit: float = 60.0, *, concept: str = "ce") -> Floats:
     """The corners of that set, anticlockwise, shaped ``[corners, 2]``.
 
-    A set that is a point or a segment has one or two corners. It takes about two linear programs
-    a corner, so this is for small games.
+    A set that is a point or a segment has one or two corners. Each is the payoff of an audited
+    equilibrium, and it takes about two searches for the best one. Where those cannot prove that
+    nothing lies beyond, a ``ConvergenceWarning`` says so.
 
     Example:
         >>> payoff_polygon("chicken").round(2).tolist()
         [[7.0, 2.0], [5.25, 5.25], [2.0, 7.0], [3.6, 3.6]]
     """
-    deadline = now() + checks.number("time_limit", time_limit, infinite=True)
-    loaded = load_game(game)
+    budget = Budget(checks.number("time_limit", time_limit, infinite=True))
+    chosen, loaded = as_concept(concept), load(game, Loading(deadline=budget.deadline))
     if loaded.num_players != 2:
         raise UnsupportedGameError(
             f"A payoff polygon needs two players, and {loaded.name!r} has {loaded.num_players}. "
             "Solve with one objective weight a player to find single points."
         )
-    if simplest(as_concept(concept), loaded) != "ce":
-        raise UnsupportedGameError('A payoff polygon needs concept="ce".')
-    matrix, _ = normal_form(loaded, "A payoff polygon")
-    program, low = LinearProgram(matrix), matrix.payoff_ranges[:, 0]
-    spans = np.ptp(matrix.payoff_ranges, axis=1)
-    spans[spans == 0] = 1.0
-    scaled = (matrix.payoffs.reshape(2, -1) - low[:, None]) / spans[:, None]
-
-    def farthest(direction: Floats) -> Floats:
-        joint = program.maximise(direction / spans, deadline)
-        if joint is None or now() > deadline:
-            raise TooLargeError(
-                f"The payoff polygon of {loaded.name!r} was not finished in {time_limit:g} s. "
-                "Raise time_limit, or choose a smaller game."
-            )
-        return np.asarray(scaled @ joint.ravel())
-
+    frontier = _Frontier(loaded, chosen, budget)
     angles = np.arange(3) * math.tau / 3
-    corners = [farthest(np.array([math.cos(angle), math.sin(angle)])) for angle in angles]
+    corners = [frontier.farthest(np.array([math.cos(a), math.sin(a)])) for a in angles]
     edge = 0
     while edge < len(corners):  # Push each edge outward until nothing lies beyond it.
         start, end = corners[edge], corners[(edge + 1) % len(corners)]
-        if math.dist(start, end) > _TOLERANCE:
+        if math.dist(start, end) > frontier.tolerance:
             outward = _outward(start, end)
-            if ((point := farthest(outward)) - start) @ outward > _TOLERANCE:
+            point = frontier.farthest(outward)
+            if point @ outward > np.max(np.array(corners) @ outward) + frontier.tolerance:
                 corners.insert(edge + 1, point)
                 continue
         edge += 1
-    return low + spans * np.array(_without_needless(corners))
+    if frontier.doubt:
+        warnings.warn(
+            f"The payoff polygon of {loaded.name!r} is not proved whole: equilibria may reach "
+            f"up to {frontier.doubt:.3g} beyond it, or a corner may miss one by as much.",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+    return frontier.payoffs(np.array(_without_needless(corners, frontier.tolerance)))
+
+
+class _Frontier:
+    """Finds the farthest equilibrium in a direction. Points are in units of each player's range.
+
+    Attributes:
+        tolerance: Points this near are the same.
+        doubt: The most, in payoff units, by which a search has missed its gap or its bound.
+    """
+
+    def __init__(self, game: Game, concept: Concept, budget: Budget) -> None:
+        self._game, self._concept, self._budget = game, concept, budget
+        span = ordinary_span(game) or 1.0
+        spans = np.minimum(np.ptp(game.payoff_ranges, axis=1), span)
+        self._spans, self._origin = (
+            np.where(spans > 0, spans, span),
+            np.clip(0, *game.payoff_ranges.T),
+        )
+        is_listed = program_size(game, concept) <= LISTED_COEFFICIENTS or not game.is_tree
+        precision = _LISTED_PRECISION if is_listed else _CLIMBED_PRECISION
+        self._epsilon, self.tolerance = precision * self._spans.min(), OPTIMAL_EPSILONS * precision
+        self.doubt = 0.0
+
+    def farthest(self, direction: Floats) -> Floats:
+        objective = Objective.of(direction / self._spans * self._spans.min())
+        search, in_time = search_quietly(
+            self._game, self._epsilon, objective, self._concept, self._budget.left
+        )
+        if not in_time or self._budget.left < 0:
+            raise TooLargeError(
+                f"The payoff polygon of {self._game.name!r} was not finished in "
+                f"{self._budget.seconds:g} s. Raise time_limit, or choose a smaller game."
+            )
+        best, goal = search.best, search.goal
+        assert best is not None and isinstance(goal, BestScore)
+        if not goal.is_enough(best):
+            self.doubt = max(self.doubt, search.gap, goal.bound - best.score)
+        return (best.audit.values - self._origin) / self._spans
+
+    def payoffs(self, points: Floats) -> Floats:
+        return np.asarray(self._origin + self._spans * points)
 
 
 def _outward(start: Floats, end: Floats) -> Floats:
     return np.array([end[1] - start[1], start[0] - end[0]]) / math.dist(start, end)
 
 
-def _without_needless(corners: list[Floats]) -> list[Floats]:
+def _without_needless(corners: list[Floats], tolerance: float) -> list[Floats]:
     """Drops points that lie on the segment between their neighbours."""
     for index in reversed(range(len(corners))):
         before, point, after = (
@@ -78,6 +117,6 @@ def _without_needless(corners: list[Floats]) -> list[Floats]:
         )
         along = after - before
         share = np.clip((point - before) @ along / (along @ along or 1.0), 0, 1)
-        if len(corners) > 1 and math.dist(point, before + share * along) <= _TOLERANCE:
+        if len(corners) > 1 and math.dist(point, before + share * along) <= tolerance:
             del corners[index]
     return corners

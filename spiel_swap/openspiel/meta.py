@@ -1,5 +1,6 @@
 """Solvers for the small matrix games that JPSRO, PSRO and Correlated-Q build as they run."""
 
+import dataclasses
 import functools
 import warnings
 from collections.abc import Callable, Sequence
@@ -7,42 +8,43 @@ from typing import Any
 
 import numpy as np
 
-from spiel_swap._runtime.clock import now
 from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
 from spiel_swap.errors import ConvergenceWarning
+from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.games.matrix import MatrixGame, unfold
+from spiel_swap.methods.quiet import ordinary_span, search_quietly
 from spiel_swap.methods.search.objectives import Objective, ObjectiveChoice
-from spiel_swap.methods.steps.normal_form import optimum
-from spiel_swap.solving import solve
 
-_PRECISION = 1e-9  # As a share of the payoff range.
+# As shares of the range of the ordinary payoffs: the gap that is sought, and one that is a miss.
+_PRECISION, _WORTH_A_WARNING = 1e-9, 1e-6
 
 
 def jpsro_meta_solver(
-    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0
+    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0, *, concept: str = "ce"
 ) -> Callable[..., Any]:
     """A meta-solver to put in ``jpsro.FLAG_TO_FUNC``.
 
     Args:
         objective: As in ``solve``. With ``"max_gini"`` it stands in for ``"mgce"``.
         time_limit: For each call. A call that runs out warns, and returns what it has.
+        concept: ``"ce"``, or ``"cce"`` for JPSRO's default ``target_equilibrium``.
     """
-    return functools.partial(_jpsro, _Selector(objective, time_limit))
+    return functools.partial(_jpsro, _Selector(objective, time_limit, concept))
 
 
 def psro_meta_strategy(
-    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0
+    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0, *, concept: str = "ce"
 ) -> Callable[..., Any]:
     """A ``meta_strategy_method`` for ``psro_v2.PSROSolver``; see ``jpsro_meta_solver``.
 
     PSRO keeps the correlation only with ``sample_from_marginals=False``.
     """
-    return functools.partial(_psro, _Selector(objective, time_limit))
+    return functools.partial(_psro, _Selector(objective, time_limit, concept))
 
 
 def joint_action_solver(
-    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0
+    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0, *, concept: str = "ce"
 ) -> Callable[..., Any]:
     """A ``joint_action_solver`` for ``MultiagentQLearner``; see ``jpsro_meta_solver``.
 
@@ -52,30 +54,37 @@ def joint_action_solver(
         >>> values.round(2).tolist()
         [5.25, 5.25]
     """
-    return functools.partial(_joint_action, _Selector(objective, time_limit))
+    return functools.partial(_joint_action, _Selector(objective, time_limit, concept))
 
 
 class _Selector:
-    """Picks an equilibrium without the set-up of ``solve``, which would outweigh a tiny game."""
+    """Picks an audited equilibrium of each game, and warns if it is not what was asked for."""
 
-    def __init__(self, objective: ObjectiveChoice | None, time_limit: float) -> None:
+    def __init__(self, objective: ObjectiveChoice | None, time_limit: float, concept: str) -> None:
         self._objective = None if objective is None else Objective.of(objective)
         self._time_limit = checks.number("time_limit", time_limit, infinite=True)
+        self._concept = as_concept(concept)
 
     def __call__(self, game: MatrixGame, copies: Floats | None = None) -> Floats:
-        epsilon = _PRECISION * game.span
-        if self._objective is None:
-            return solve(game, epsilon, time_limit=self._time_limit).device.joint()
-        deadline = now() + self._time_limit
-        joint, complete = optimum(self._objective, game, epsilon, deadline, copies=copies)
-        if not complete:
+        span = ordinary_span(game)
+        objective = self._objective and dataclasses.replace(self._objective, copies=copies)
+        search, in_time = search_quietly(
+            game, _PRECISION * span, objective, self._concept, self._time_limit
+        )
+        assert search.best is not None
+        if not in_time or search.gap > _WORTH_A_WARNING * span:
+            cause = (
+                "Its payoffs are too far apart in size."
+                if in_time
+                else "The time limit ran out. Raise time_limit."
+            )
             warnings.warn(
-                f"The time limit ran out on a {game.name}, so this step does not use its "
-                f"{self._objective.choice!r} equilibrium. Raise time_limit.",
+                f"This step's answer for a {game.name} has {self._concept} gap "
+                f"{search.gap:.3g}, and may not be the equilibrium that was asked for. {cause}",
                 ConvergenceWarning,
                 stacklevel=3,
             )
-        return np.full(game.num_actions, 1 / game.payoffs[0].size) if joint is None else joint
+        return search.best.device.joint()
 
 
 def _jpsro(

@@ -10,7 +10,6 @@ from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.methods.names import spelling
 from spiel_swap.methods.search import Method, Record
 from spiel_swap.methods.search.goals import OPTIMAL_EPSILONS
-from spiel_swap.methods.search.objectives import Objective
 
 Ending = Literal["finished", "time_limit", "interrupted", "running"]
 
@@ -56,11 +55,11 @@ class Answer:
 
     @property
     def optimal(self) -> bool:
-        """Whether ``gap <= epsilon``, and the value is at most 10 epsilon short of the bound."""
+        """Whether ``gap <= epsilon``, and the value is within 10 epsilon of the bound."""
         if self.objective is None or self.objective_value is None or self.objective_bound is None:
             return False
-        shortfall = Objective(self.objective).sign * (self.objective_bound - self.objective_value)
-        return self.gap <= self.epsilon and shortfall <= OPTIMAL_EPSILONS * self.epsilon
+        distance = abs(self.objective_bound - self.objective_value)
+        return self.gap <= self.epsilon and distance <= OPTIMAL_EPSILONS * self.epsilon
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that ``--json`` prints."""

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import spiel_swap as ss
-from spiel_swap.algorithms.programs import linear
+from spiel_swap.algorithms.programs import profiles
 from tests import brute
 
 AUMANN = [[[5, 0], [4, 1]], [[1, 0], [4, 5]]]
@@ -92,7 +92,7 @@ def test_against_cvxpy(payoffs, objective):
 
 
 def test_adding_constraints_as_needed_gives_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(linear, "_ALL_AT_ONCE", 0)
+    monkeypatch.setattr(profiles, "_ALL_AT_ONCE", 0)
     assert ss.solve(RANDOM, 1e-8, "lp").values.sum() == pytest.approx(1.941506, abs=1e-6)
 
 
@@ -107,7 +107,7 @@ def test_an_objective_that_runs_out_of_time_says_so(objective):
 @pytest.mark.parametrize(
     ("game", "settings", "cause"),
     [
-        ("leduc_poker", {"objective": "max_welfare"}, "normal form.*too large.*100,000"),
+        ("leduc_poker", {"objective": "max_gini"}, "normal form.*too large.*100,000"),
         ("chicken", {"objective": "max_welfar"}, "Did you mean 'max_welfare'"),
         ("chicken", {"objective": [1, 2, 3]}, "one weight a player"),
         ("chicken", {"objective": "max_gini", "method": "cfr"}, "cannot pursue"),

@@ -61,6 +61,16 @@ class RegretLanes:
         self._day = 0
         self.plans = treeplex.plan(self._behaviour)
 
+    def start_from(self, plans: Floats, inertia: Floats | float = 0.0) -> None:
+        """Sets the plans. ``inertia`` is the regret, at each information set, that holds them."""
+        self._behaviour[:] = self._treeplex.behaviour(plans)
+        self._regret[:] = inertia * self._behaviour
+        self._treeplex.plan(self._behaviour, out=self.plans)
+
+    def stiffen(self, factor: float) -> None:
+        """Multiplies the regrets, so that the plans move less."""
+        self._regret *= factor
+
     def observe(self, rewards: Floats) -> None:
         """Moves ``plans`` on, in place."""
         self._day += 1

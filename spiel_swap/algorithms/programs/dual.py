@@ -1,79 +1,81 @@
-"""The correlated equilibrium of most Gini impurity or entropy, through the dual.
+"""The equilibrium of most Gini impurity or entropy, through the dual.
 
-There is one multiplier for each swap, so one ``n x n`` matrix a player. They set a price on each
-profile, the best distribution at those prices has a closed form, and the dual's gradient is what
-each swap gains under it. No constraint matrix is built.
+There is one multiplier for each deviation. They set a cost on each profile, the best distribution
+at those costs has a closed form, and the dual's gradient is what each deviation gains under it. No
+constraint matrix is built, and any multipliers prove a bound.
 """
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
-from itertools import count, islice
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from spiel_swap._util.arrays import Floats
-from spiel_swap.algorithms.programs import constraints
-from spiel_swap.algorithms.programs.interior import InteriorPoint
-from spiel_swap.errors import TooLargeError
-from spiel_swap.games.matrix import MatrixGame, fold
+from spiel_swap.algorithms.programs.incentives import Incentives, largest_gain
 
-MAX_MULTIPLIERS = 1_000_000
-_PRECISION = 1e-8  # As a share of the payoff range.
-_PATIENCE = 2000  # Steps, after which a game too large for Newton settles for epsilon.
-_MOST_STEPS = 1_000_000
+_FIRST_LENGTH = 0.1
 _PEAK_STEPS = 50  # A step may not rise above the highest value of this many before it.
 _SHORT_STEPS = 5  # The short lengths that are remembered.
 _AGREEMENT = 0.7  # The ratio of the two lengths above which the long one is safe.
 _LOG_NEGLIGIBLE = -300.0  # Smaller masses would be slow subnormals.
+_ROUNDING = 1e-13  # Allowed for in a bound, as a share of the largest cost that counts.
 
 
-def maximise_entropy(
-    game: MatrixGame,
-    gini: bool,
-    epsilon: float,
-    should_stop: Callable[[], bool] = lambda: False,
-    copies: Floats | None = None,
-) -> tuple[Floats, bool]:
-    """The joint distribution, and whether the search for it ran to its end.
+class Entropy(NamedTuple):
+    """Which entropy is meant.
 
-    Args:
-        game: The game.
-        gini: Whether the entropy is Gini's, which is quadratic, and not Shannon's.
-        epsilon: The swap gap to reach. The search goes further, since a loose gap blurs the choice.
-        should_stop: Asked after each step.
-        copies: How many identical profiles each one stands for, where actions repeat.
+    Attributes:
+        gini: Whether it is Gini's, which is quadratic, and not Shannon's.
+        copies: How many identical profiles each one stands for, scaled to a mean of 1.
     """
-    copies = np.ones(game.num_actions) if copies is None else copies / copies.mean()
-    enough = max(epsilon / 2, 10 * game.resolution)
-    tolerance = min(enough, max(_PRECISION * game.span, 10 * game.resolution))
-    dual, newton = _Dual(game, gini, copies), InteriorPoint(game, gini, copies)
-    best, lowest = dual.joint, math.inf
-    for step in islice(_descent(dual), int(min(newton.cost, _MOST_STEPS))):
-        if dual.error < lowest:
-            best, lowest = dual.joint, dual.error
-        if lowest <= tolerance or (step > _PATIENCE and lowest <= enough and newton.out_of_reach):
-            return best, True
-        if should_stop():
-            return best, False
-    joint = best if newton.out_of_reach else newton.run(tolerance, should_stop)
-    return (best, False) if joint is None else (joint, True)
+
+    gini: bool
+    copies: Floats
+
+    def of(self, joint: Floats) -> float:
+        """The entropy of a distribution."""
+        played, copies = joint[joint > 0], self.copies[joint > 0]
+        return float(
+            1 - played @ (played / copies) if self.gini else -played @ np.log(played / copies)
+        )
+
+    def best_response(self, costs: Floats) -> tuple[float, Floats]:
+        """The dual's value at these costs, and the masses that attain it."""
+        return (_gini if self.gini else _entropy)(-costs, self.copies)
+
+    def bound(self, incentives: Incentives, multipliers: Sequence[Floats]) -> float:
+        """An entropy that no equilibrium exceeds."""
+        costs = incentives.least_costs(multipliers)
+        value = self.best_response(costs)[0] / costs.size + _ROUNDING * (1 + abs(costs.min()))
+        return 1 + 2 * value / costs.size if self.gini else value + math.log(costs.size)
 
 
-def _descent(dual: "_Dual") -> Iterator[int]:
-    """Projected gradient steps of Barzilai-Borwein length. Yields with ``dual`` at each point.
+class Iterate(NamedTuple):
+    """A distribution, the multipliers that go with it, and how far they are from optimal."""
+
+    joint: Floats
+    multipliers: list[Floats]
+    error: float
+
+
+def descend(incentives: Incentives, entropy: Entropy) -> Iterator[Iterate]:
+    """Projected gradient steps of Barzilai-Borwein length, without end.
 
     The long estimate of the length is taken where the two agree, and else the least of the recent
-    short ones. A step may go uphill, but not above the recent peak.
+    short ones. A step may go uphill, but not above the recent peak. The error is the gap, or the
+    slack in constraints that have a multiplier, if that is larger.
     """
-    point, length = np.zeros(len(dual.scale)), 0.1
-    value, gradient = dual.evaluate(point)
+    dual = _Dual(incentives, entropy)
+    point, length = np.zeros(len(dual.scale)), _FIRST_LENGTH
+    value, gradient, iterate = dual.evaluate(point)
     values, shorts = deque([value], maxlen=_PEAK_STEPS), deque[float](maxlen=_SHORT_STEPS)
-    for step in count():
-        yield step
+    while True:
+        yield iterate
         trial = np.maximum(point - length * gradient, 0.0)
-        value, slope = dual.evaluate(trial)
-        if not value <= max(values) + 1e-9 * dual.joint.size:
+        value, slope, iterate = dual.evaluate(trial)
+        if not value <= max(values) + 1e-9 * iterate.joint.size:
             length /= 4
             continue
         move = trial - point
@@ -87,45 +89,33 @@ def _descent(dual: "_Dual") -> Iterator[int]:
 
 
 class _Dual:
-    """The dual function, in multipliers scaled so that every constraint has the same length.
+    """The dual function, in multipliers scaled so that every constraint has the same length."""
 
-    Attributes:
-        joint: The distribution at the point last evaluated.
-        error: Its swap gap, or the slack in constraints with a multiplier, if that is larger.
-    """
-
-    def __init__(self, game: MatrixGame, gini: bool, copies: Floats) -> None:
+    def __init__(self, incentives: Incentives, entropy: Entropy) -> None:
         from scipy.spatial.distance import cdist
 
-        self._game, self._shape, self._copies = game, game.num_actions, copies
-        if sum(actions**2 for actions in self._shape) > MAX_MULTIPLIERS:
-            raise TooLargeError(
-                "This objective needs a multiplier for each pair of a player's actions, and "
-                f"{game.name!r} has more than {MAX_MULTIPLIERS:,}. Solve it with no objective."
-            )
-        self._payoffs = [rewards[1:] - rewards[1:].mean(axis=0) for rewards in game.pure_rewards]
-        lengths = np.concatenate([cdist(table, table).ravel() for table in self._payoffs])
-        self.scale = np.divide(
-            1, lengths, out=np.zeros_like(lengths), where=lengths > 10 * game.resolution
-        )
-        self._cuts = np.cumsum([actions**2 for actions in self._shape])[:-1]
-        self._respond = _gini if gini else _entropy
-        self.joint, self.error = copies / copies.size, math.inf
+        self._incentives, self._entropy = incentives, entropy
+        distances = [cdist(table, table) for table in incentives.payoffs]
+        if incentives.coarse:
+            distances = [np.linalg.norm(table, axis=0) for table in distances]
+        lengths = np.concatenate([table.ravel() for table in distances])
+        differ = lengths > 10 * incentives.game.resolution
+        self.scale = np.divide(1, lengths, out=np.zeros_like(lengths), where=differ)
+        self._cuts = np.cumsum([table.size for table in distances])[:-1]
 
-    def evaluate(self, point: Floats) -> tuple[float, Floats]:
-        """The dual's value and gradient."""
-        multipliers = np.split(point * self.scale, self._cuts)
-        scores = np.zeros(self._shape)
-        for player, (flat, table) in enumerate(zip(multipliers, self._payoffs, strict=True)):
-            swaps = flat.reshape(len(table), -1)
-            scores += fold(swaps.sum(axis=1)[:, None] * table - swaps @ table, player, self._shape)
-        value, masses = self._respond(scores, self._copies)
-        self.joint = masses / masses.sum()
-        gains = constraints.swap_tables(self._game, self.joint)
+    def evaluate(self, point: Floats) -> tuple[float, Floats, Iterate]:
+        """The dual's value and gradient, and where they lead."""
+        incentives = self._incentives
+        multipliers = list(
+            map(np.reshape, np.split(point * self.scale, self._cuts), incentives.shapes)
+        )
+        value, masses = self._entropy.best_response(incentives.costs(multipliers))
+        joint = masses / masses.sum()
+        gains = incentives.gains(joint)
         flat_gains = np.concatenate([table.ravel() for table in gains])
         slack = -np.min(flat_gains * np.minimum(point, 1.0))
-        self.error = max(slack, constraints.largest_gain(gains))
-        return value, -flat_gains * self.scale * scores.size
+        iterate = Iterate(joint, multipliers, max(slack, largest_gain(gains)))
+        return value, -flat_gains * self.scale * joint.size, iterate
 
 
 def _gini(scores: Floats, copies: Floats) -> tuple[float, Floats]:

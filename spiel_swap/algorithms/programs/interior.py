@@ -11,75 +11,115 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import scipy.sparse
 
-from spiel_swap._util.arrays import Floats, Matrix
-from spiel_swap.algorithms.programs import constraints
-from spiel_swap.algorithms.programs.linear import playable_profiles
-from spiel_swap.games.matrix import MatrixGame
+from spiel_swap._util.arrays import Floats, Matrix, row_maxima
+from spiel_swap.algorithms.programs.dual import Entropy, Iterate
+from spiel_swap.algorithms.programs.incentives import Incentives, largest_gain, num_coefficients
+from spiel_swap.algorithms.programs.minimax import minimax_plans
 
 _LARGEST_SYSTEM = 3600  # Its factorisation takes about half a second.
 _SET_UP_STEPS = 40  # Measured: building the rows, in steps of the dual.
 _ENTRIES_A_STEP = 4000  # Measured: the entries that cost as much as one step of the dual.
 _MOST_COEFFICIENTS = 3_000_000
 _MOST_STEPS = 60
+_WORTH_PRUNING = 200  # Profiles. With fewer, the minimax program costs more than it saves.
+_TIE = 1e-6  # An action this near the best, as a share of the payoff range, is not pruned.
+_PRUNING_POWERS = 20
 _OPTIMALITY = 1e-9
 _RIDGE = 1e-11  # Keeps the Newton system definite where constraints repeat one another.
 
 
 class InteriorPoint:
-    """The method on one game. ``gini`` and ``copies`` are as in ``dual.maximise_entropy``.
+    """The method on one game. ``between_steps`` may raise.
 
     Attributes:
-        out_of_reach: Whether the game is too large for it.
-        cost: In steps of the dual, about a quarter of a run; infinite if it is out of reach.
+        cost: In steps of the dual, about a quarter of a run; infinite if the game is too large.
     """
 
-    def __init__(self, game: MatrixGame, gini: bool, copies: Floats) -> None:
-        self._game, self._gini, self._copies = game, gini, copies
-        listable = constraints.num_coefficients(game) <= _MOST_COEFFICIENTS
-        self._playable = playable_profiles(game) if listable else copies > 0
+    def __init__(
+        self, incentives: Incentives, entropy: Entropy, between_steps: Callable[[], None]
+    ) -> None:
+        self._incentives, self._entropy = incentives, entropy
+        game = incentives.game
+        listable = num_coefficients(game.num_actions) <= _MOST_COEFFICIENTS
+        self._minimax = None
+        if listable and game.is_constant_sum and entropy.copies.size >= _WORTH_PRUNING:
+            self._minimax = _minimax_multipliers(incentives, between_steps)
+        self._playable = np.ones(game.num_actions, dtype=bool)
+        if self._minimax:
+            self._playable = incentives.costs(self._minimax) <= _TIE * game.span
         size, actions = int(self._playable.sum()), sum(game.num_actions)
-        order = min(size, sum(n * (n - 1) for n in game.num_actions))
-        self.out_of_reach = not listable or order > _LARGEST_SYSTEM
+        order = min(
+            size, sum(map(math.prod, incentives.shapes)) - actions * (not incentives.coarse)
+        )
         entries = order**2 + size * actions**2 / 2  # Those of the system, and of forming it.
-        steps = _SET_UP_STEPS + entries / _ENTRIES_A_STEP
-        self.cost = math.inf if self.out_of_reach else steps
+        in_reach = listable and order <= _LARGEST_SYSTEM
+        self.cost = _SET_UP_STEPS + entries / _ENTRIES_A_STEP if in_reach else math.inf
 
-    def run(self, tolerance: float, should_stop: Callable[[], bool]) -> Floats | None:
-        """The joint distribution, to a swap gap of ``tolerance``; None if it was stopped."""
-        game, playable = self._game, self._playable
-        swaps = constraints.all_rows(game)[:, np.flatnonzero(playable)]
-        swaps = swaps[np.flatnonzero((swaps > 0).sum(axis=1))]
-        best, lowest = self._copies, math.inf
-        for masses, distance in _iterates(swaps, self._gini, self._copies[playable]):
-            joint = np.zeros(game.num_actions)
-            joint[playable] = masses / masses.sum()
-            gap = constraints.largest_gain(constraints.swap_tables(game, joint))
-            if (error := max(gap / tolerance, distance / _OPTIMALITY)) < lowest:
-                best, lowest = joint, error
-            if lowest <= 1:
-                break
-            if should_stop():
-                return None
-        return best
+    def iterates(self, tolerance: float) -> Iterator[Iterate]:
+        """Each step's distribution. Its error is within ``tolerance`` once it is optimal."""
+        incentives, playable = self._incentives, self._playable
+        rows, has_row = incentives.all_rows()
+        rows = rows[:, np.flatnonzero(playable)]
+        tempting = np.flatnonzero(row_maxima(rows) > 0)
+        peaks = row_maxima(abs(rows[tempting]))
+        swaps = scipy.sparse.csr_array(rows[tempting] / peaks[:, None])
+        places = np.flatnonzero(np.concatenate([mask.ravel() for mask in has_row]))[tempting]
+        cuts = np.cumsum([mask.size for mask in has_row])
+        shares = self._entropy.copies[playable]
+        for masses, duals, distance in _iterates(swaps, self._entropy.gini, shares, playable.size):
+            joint, flat = np.zeros(playable.shape), np.zeros(cuts[-1])
+            joint[playable], flat[places] = masses / masses.sum(), duals / peaks
+            multipliers = list(map(np.reshape, np.split(flat, cuts[:-1]), incentives.shapes))
+            gap = largest_gain(incentives.gains(joint))
+            yield Iterate(joint, multipliers, max(gap, tolerance * distance / _OPTIMALITY))
+
+    def completions(self, multipliers: list[Floats]) -> Iterator[list[Floats]]:
+        """``multipliers``, with more and more of those that keep play off the pruned profiles."""
+        yield multipliers
+        for power in range(_PRUNING_POWERS) if self._minimax else ():
+            factor = 4**power / self._incentives.game.span
+            yield [
+                own + factor * more
+                for own, more in zip(multipliers, self._minimax or [], strict=True)
+            ]
 
 
-def _iterates(swaps: Matrix, gini: bool, shares: Floats) -> Iterator[tuple[Floats, float]]:
-    """Yields each step's masses, and a unit-free measure of their distance from optimality.
+def _minimax_multipliers(
+    incentives: Incentives, while_waiting: Callable[[], None]
+) -> list[Floats] | None:
+    """Those of always deviating to a minimax strategy, in a two-player constant-sum game.
 
-    The last row asks that the masses ``x`` have mean 1, and the others that ``swaps @ x <= 0``.
-    ``v`` holds the masses and then the rows' slacks, and ``z`` the multiplier of each of those.
+    Their cost is 0 where both actions are best responses to those strategies, and positive
+    elsewhere. So no equilibrium plays elsewhere.
+    """
+    plans = minimax_plans(incentives.game, while_waiting)
+    if plans is None:
+        return None
+    return [
+        np.broadcast_to(p[1:, 0], shape) for p, shape in zip(plans, incentives.shapes, strict=True)
+    ]
+
+
+def _iterates(
+    swaps: Matrix, gini: bool, shares: Floats, total: int
+) -> Iterator[tuple[Floats, Floats, float]]:
+    """Yields each step's masses and multipliers, and a unit-free distance from optimality.
+
+    The last row asks that the masses ``x`` sum to ``total``, and the others that ``swaps @ x <=
+    0``. ``v`` holds the masses and then the rows' slacks, and ``z`` the multiplier of each of
+    those.
     """
     size = len(shares)
     rows = scipy.sparse.vstack([swaps, scipy.sparse.csr_array([[size**-0.5] * size])], "csr")
-    v = np.append(shares, np.ones(swaps.shape[0]))
+    v = np.append(shares * total / shares.sum(), np.ones(swaps.shape[0]))
     z, level = np.ones_like(v), 0.0
     for _ in range(_MOST_STEPS):
         x = v[:size]
         slope, curve = (x / shares, 1 / shares) if gini else (np.log(x / shares), 1 / x)
         stationarity = slope + rows.T @ np.append(z[size:], level) - z[:size]
-        feasibility = rows @ x + np.append(v[size:], -(size**0.5))
+        feasibility = rows @ x + np.append(v[size:], -total * size**-0.5)
         slackness = float(v @ z) / len(v)
-        yield x, max(slackness, np.abs(stationarity) @ x / size)
+        yield x, z[size:], max(slackness, np.abs(stationarity) @ x / size)
         if slackness < 1e-20:  # Nothing but rounding is left.
             return
         try:

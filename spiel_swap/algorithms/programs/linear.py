@@ -1,143 +1,148 @@
-"""Correlated equilibria of a matrix game that are best for a linear objective, by HiGHS."""
+"""A linear program over the weights of a device, and the proof of its bound."""
 
-import math
-from collections.abc import Callable
-from typing import Any
+import dataclasses
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse
-from numpy.typing import NDArray
 
-from spiel_swap._runtime.clock import never_stop, now
-from spiel_swap._runtime.threads import interruptibly
-from spiel_swap._util.arrays import Floats
-from spiel_swap.algorithms.programs import constraints
-from spiel_swap.errors import InputError, TooLargeError
-from spiel_swap.games.matrix import MatrixGame
+from spiel_swap._util.arrays import Floats, Matrix, row_maxima
+from spiel_swap.algorithms.programs import highs
+from spiel_swap.evaluation.rounding import UNIT
 
-MAX_COEFFICIENTS = 20_000_000
-_ALL_AT_ONCE = 1_000_000  # Below this many coefficients, one solve beats several.
-_NEW_SWAPS = 4  # For each action, each time that constraints are added.
-_SIMPLEX_STEPS = 2000  # Past this, the game is close to zero-sum, where interior points win.
-_WORTH_PRUNING = 200
-_TOLERANCE = 1e-9
+# A penalty that a deviation meets is cut to this many ordinary payoffs. The optimum then falls by
+# about the inverse, and HiGHS can still tell the two apart.
+_DETERRENT = 1e7
+_PENALTY = 100  # A coefficient this many times the ordinary payoffs is taken for a penalty.
+_NUDGES = 0.0, 1e-9, 1e-6  # Shares by which multipliers are moved, where penalties magnify errors.
 
 
+class Solution(NamedTuple):
+    """Weights that a solver holds to be best, and a score that surely no feasible ones exceed."""
+
+    masses: Floats
+    bound: float
+
+
+@dataclasses.dataclass(frozen=True)
 class LinearProgram:
-    """One variable a profile, and one constraint for each swap of one action for another.
+    """Maximises the least of ``scores @ x + constants``, over masses ``x`` in [0, 1].
 
-    Few constraints bind at an optimum, so in a large game they are added as they are violated.
+    Attributes:
+        scores: Shaped ``[criteria, masses]``.
+        constants: One for each criterion.
+        gains: ``gains @ x <= slack @ v``, for some free variables ``v``.
+        slack: None if there are no free variables.
+        mend: With ``slack``, moves any multipliers of the rows to ones under which it vanishes.
+        balance: If given, ``balance @ x = 0`` and ``x[0] = 1``. Otherwise the masses sum to 1.
     """
 
-    def __init__(self, game: MatrixGame) -> None:
-        self._game = game
-        small = constraints.num_coefficients(game) <= _ALL_AT_ONCE
-        size = math.prod(game.num_actions)
-        self._rows = constraints.all_rows(game) if small else scipy.sparse.csr_array((0, size))
-        self._added = [np.full((actions, actions), small) for actions in game.num_actions]
+    scores: Floats
+    constants: Floats
+    gains: Matrix
+    slack: Matrix | None = None
+    mend: Callable[[Floats], Floats] = np.asarray
+    balance: Matrix | None = None
 
-    def maximise(
+    def solve(
         self,
-        weights: Floats,
-        deadline: float = math.inf,
-        while_waiting: Callable[[], None] = never_stop,
-    ) -> Floats | None:
-        """The equilibrium with the most weighted payoff, or None if the deadline comes first."""
-        game = self._game
+        attempts: Sequence[highs.Settings],
+        while_waiting: Callable[[], None],
+        ordinary_size: float | None = None,
+    ) -> Solution | None:
+        """Solves it in floating point; None if HiGHS does not finish.
 
-        def solve(scores: Floats, **program: Any) -> Floats | None:
-            return interruptibly(lambda: _highs(game, scores, deadline, program), while_waiting)
-
-        if game.is_constant_sum:
-            # All its equilibria pay the same, so a Nash equilibrium is as good as any.
-            strategies = _minimax(game, solve)
-            return np.outer(*strategies) if strategies else None
-        scores = weights @ (game.payoffs.reshape(game.num_players, -1) - game.offsets[:, None])
-        while True:
-            joint = solve(scores, A_ub=self._rows, A_eq=np.ones((1, len(scores))))
-            if joint is None:
-                return None
-            joint = _normalised(joint).reshape(game.num_actions)
-            if not self._add_violated(joint):
-                return joint
-
-    def _add_violated(self, joint: Floats) -> bool:
-        """Adds the few most profitable swaps of each action, and says whether there were any."""
-        game, parts = self._game, [self._rows]
-        for player, gains in enumerate(constraints.swap_tables(game, joint)):
-            gains[self._added[player]] = 0.0
-            cutoff = np.sort(gains, axis=1)[:, -min(_NEW_SWAPS, len(gains)), None]
-            swaps = (gains >= cutoff) & (gains > 1e3 * game.resolution)
-            if swaps.sum() * (joint.size // len(gains)) + self._rows.nnz > MAX_COEFFICIENTS:
-                raise TooLargeError(
-                    f"The linear program for {game.name!r} needs more than "
-                    f'{MAX_COEFFICIENTS:,} coefficients. Use method="auto" with no objective.'
-                )
-            self._added[player] |= swaps
-            parts.append(constraints.swap_rows(game, player, swaps))
-        self._rows = scipy.sparse.vstack(parts, "csr")
-        return bool(self._rows.shape[0] > parts[0].shape[0])
-
-
-def playable_profiles(game: MatrixGame) -> NDArray[np.bool_]:
-    """A mask that holds the support of every equilibrium.
-
-    In a two-player constant-sum game, only best responses to a minimax strategy are ever
-    recommended. Elsewhere, and where it would not pay for its two programs, nothing is ruled out.
-    """
-    if not game.is_constant_sum or game.payoffs[0].size < _WORTH_PRUNING:
-        return np.ones(game.num_actions, dtype=bool)
-    row, column = _minimax(game, lambda scores, **program: _highs(game, scores, math.inf, program))
-    earnings = game.pure_rewards[0][1:] @ column, game.pure_rewards[1][1:] @ row
-    return np.logical_and.outer(*(own >= own.max() - 1e-6 * game.span for own in earnings))
-
-
-def _minimax(game: MatrixGame, solve: Callable[..., Floats | None]) -> list[Floats]:
-    """Both minimax strategies, or neither if ``solve`` runs out of time.
-
-    Each player's program has a variable for each action, and one for the payoff that is secured.
-    """
-    strategies = []
-    for table in game.payoffs[0], game.payoffs[1].T:
-        scaled = (table - table.min()) / (np.ptp(table) or 1.0)
-        secured = np.append(np.zeros(len(table)), 1.0)
-        rows = np.hstack([-scaled.T, np.ones((table.shape[1], 1))])
-        answer = solve(secured, A_ub=rows, A_eq=[1 - secured])
-        if answer is None:
-            return []
-        strategies.append(_normalised(answer[:-1]))
-    return strategies
-
-
-def _highs(game: MatrixGame, scores: Floats, deadline: float, program: dict) -> Floats | None:
-    """Maximises ``scores @ x`` over ``x >= 0`` with ``A_ub @ x <= 0`` and ``A_eq @ x = 1``."""
-    from scipy.optimize import linprog
-
-    tight = {"primal_feasibility_tolerance": _TOLERANCE, "dual_feasibility_tolerance": _TOLERANCE}
-    attempts: list[tuple[str, dict[str, Any]]] = [
-        ("highs-ds", {**tight, "presolve": False, "maxiter": _SIMPLEX_STEPS}),
-        ("highs-ipm", tight),
-        ("highs-ds", {}),
-    ]
-    for method, options in attempts:
-        answer = linprog(
-            -scores / (np.abs(scores).max() or 1.0),
-            b_ub=np.zeros(program["A_ub"].shape[0]),
-            b_eq=[1.0],
-            method=method,
-            options={**options, "time_limit": min(max(deadline - now(), 1e-3), 1e9)},
-            **program,
+        In a game with penalties, pass the ``ordinary_size`` of its other payoffs.
+        """
+        if ordinary_size is None:
+            point = self._optimum(
+                np.ones(self.scores.shape[1]), self.gains, attempts, while_waiting
+            )
+            return point and Solution(point.masses, self._bound(point))
+        # A profile that meets a penalty can only be very rare, so its mass gets a finer unit.
+        sizes = np.maximum(row_maxima(self.gains.T), np.abs(self.scores).max(axis=0))
+        units = np.where(
+            sizes > _PENALTY * ordinary_size, ordinary_size / np.maximum(sizes, ordinary_size), 1.0
         )
-        if answer.status == 0:
-            return np.asarray(answer.x)
-        if now() > deadline:
+        gains = scipy.sparse.csr_array(self.gains * units)
+        is_cut = row_maxima(-gains) > _DETERRENT * ordinary_size
+        gains.data = np.maximum(gains.data, -_DETERRENT * ordinary_size)
+        point = self._optimum(units, gains, attempts, while_waiting)
+        if point is None:
             return None
-    raise InputError(
-        f"HiGHS failed on {game.name!r} ({answer.message}). Its payoffs may span too many orders "
-        'of magnitude; use method="auto" with no objective.'
-    )
+        # The faint multiplier of a row that was cut would be magnified by the true penalty.
+        multipliers = np.where(is_cut, 0.0, point.multipliers)
+        is_safe = row_maxima(-self.gains) <= _PENALTY * ordinary_size
+        trials = ((1 - less) * multipliers + more * is_safe for less in _NUDGES for more in _NUDGES)
+        return Solution(
+            point.masses, min(self._bound(point._replace(multipliers=m)) for m in trials)
+        )
+
+    def _optimum(
+        self,
+        units: Floats,
+        gains: Matrix,
+        attempts: Sequence[highs.Settings],
+        while_waiting: Callable[[], None],
+    ) -> "_Point | None":
+        """HiGHS's answer, for masses in ``units``, to which ``gains`` is already scaled."""
+        total = units if self.balance is None else np.eye(1, len(units))[0]
+        scores = self.scores * units + (self.constants - self.constants.min())[:, None] * total
+        # HiGHS's tolerances are absolute, so the scores and each row's gains are scaled to 1.
+        score_unit, row_units = np.abs(scores).max() or 1.0, row_maxima(gains)
+        if self.slack is not None:
+            row_units[:] = row_units.max(initial=0)
+        row_units = np.maximum(row_units, row_maxima(abs(gains)) / _DETERRENT / 10)
+        row_units[row_units == 0] = 1.0
+        rows = scipy.sparse.csr_array(gains / row_units[:, None])
+        if self.slack is not None:
+            rows = scipy.sparse.hstack([rows, -self.slack / (row_units / row_units.max())[:, None]])
+        width = rows.shape[1] + 1  # The last variable is a score that no criterion falls below.
+        rows, criteria = _widened(rows, width), np.zeros((len(scores), width))
+        criteria[:, : len(units)] = scores / score_unit
+        objective = criteria[0]
+        if len(criteria) > 1:
+            objective = np.eye(1, width, width - 1)[0]
+            rows = scipy.sparse.vstack([rows, scipy.sparse.csr_array(objective - criteria)])
+        parts = [scipy.sparse.csr_array([total]), *([] if self.balance is None else [self.balance])]
+        equalities = _widened(scipy.sparse.vstack(parts), width)
+        totals, free = np.eye(1, equalities.shape[0])[0], width - len(units)
+        optimum = highs.maximise(objective, rows, equalities, totals, free, attempts, while_waiting)
+        if optimum is None:
+            return None
+        multipliers, mix = np.split(optimum.inequalities, [len(row_units)])
+        return _Point(
+            masses=units * np.maximum(optimum.variables[: len(units)], 0.0),
+            mix=mix / mix.sum() if mix.sum() > 0 else np.full(len(scores), 1 / len(scores)),
+            multipliers=multipliers * score_unit / row_units,
+            prices=score_unit * optimum.equalities[1:],
+        )
+
+    def _bound(self, point: "_Point") -> float:
+        """The most that the Lagrangian can be. It is a proof whatever the multipliers are."""
+        mix, multipliers, prices = point.mix, self.mend(point.multipliers), point.prices
+        values = mix @ self.scores - multipliers @ self.gains
+        sizes = mix @ np.abs(self.scores) + multipliers @ abs(self.gains)
+        if self.balance is not None:
+            values -= prices @ self.balance
+            sizes += np.abs(prices) @ abs(self.balance)
+        terms = 2 * np.count_nonzero(multipliers) + np.count_nonzero(prices) + len(mix) + 2
+        values += UNIT * terms * sizes
+        best = values.max() if self.balance is None else values[0] + np.maximum(values[1:], 0).sum()
+        return float(best + mix @ self.constants)
 
 
-def _normalised(masses: Floats) -> Floats:
-    kept = np.maximum(masses, 0.0)
-    return kept / kept.sum()
+class _Point(NamedTuple):
+    """The masses; and the multipliers of the criteria, of ``gains`` and of ``balance``."""
+
+    masses: Floats
+    mix: Floats
+    multipliers: Floats
+    prices: Floats
+
+
+def _widened(rows: Matrix, width: int) -> Matrix:
+    """With columns of zeros on the right."""
+    rows = scipy.sparse.csr_array(rows)
+    return scipy.sparse.csr_array((rows.data, rows.indices, rows.indptr), (rows.shape[0], width))

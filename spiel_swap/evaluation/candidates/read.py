@@ -38,7 +38,7 @@ Candidate: TypeAlias = Device | DeviceHolder | OpenSpielPolicy | PolicyList | Ar
 def as_device(candidate: Any, source: GameSource | None) -> Device:
     """The device that a ``Candidate`` amounts to, in its own game or that of ``source``."""
     if device := held_device(candidate):
-        return device if source is None else transfer(device, load_game(source))
+        return device if source is None else transfer(device, source)
     if isinstance(candidate, Iterator):
         candidate = list(candidate)
     entries = [(1.0, candidate)] if is_policy(candidate) else candidate

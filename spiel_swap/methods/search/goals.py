@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 from spiel_swap.device import Device
 from spiel_swap.evaluation.audit import Audit
+from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.methods.search.objectives import Objective
 
 OPTIMAL_EPSILONS = 10  # A score within this many epsilons of its bound counts as optimal.
+_ROUNDINGS = 1000  # A proved bound on rounding can be this many times the usual error.
 _TIE = 1e-3  # In epsilons. Scores that come this near the bound are equally good.
 
 
@@ -24,10 +26,17 @@ class Goal:
 
     Attributes:
         target: The audited gap that counts as reaching epsilon.
+        resolution: A gap below this is rounding error.
     """
 
-    def __init__(self, target: float) -> None:
-        self.target = target
+    def __init__(self, target: float, resolution: float = 0.0) -> None:
+        self.target, self.resolution = target, resolution
+
+    def is_reached(self, offer: Offer) -> bool:
+        """Whether its gap is within the target, or is all rounding at the game's ordinary scale."""
+        gap, rounding = offer.audit.gap, offer.audit.rounding
+        is_rounding = gap - rounding <= self.resolution and rounding <= _ROUNDINGS * self.resolution
+        return gap <= self.target or is_rounding
 
     def assess(self, label: str, device: Device, audit: Audit) -> Offer:
         """The offer that an audited device makes."""
@@ -37,9 +46,13 @@ class Goal:
         """Whether ``offer`` should take the place of ``best``."""
         return offer.audit.gap < best.audit.gap
 
+    def is_enough(self, offer: Offer) -> bool:
+        """Whether it is all that was asked for."""
+        return self.is_reached(offer)
+
     def is_met(self, best: Offer) -> bool:
         """Whether the run should end."""
-        return best.audit.gap <= self.target
+        return self.is_enough(best)
 
     def standing(self, best: Offer) -> tuple[float | None, float | None]:
         """The objective's value and bound, as users see them."""
@@ -64,8 +77,8 @@ class BestScore(Goal):
         stops_early: Whether a score near the bound ends the run. If not, the method says when.
     """
 
-    def __init__(self, target: float, objective: Objective, bound: float) -> None:
-        super().__init__(target)
+    def __init__(self, plain: Goal, objective: Objective, bound: float) -> None:
+        super().__init__(plain.target, plain.resolution)
         self.objective, self.bound = objective, bound
         self.stops_early = False
 
@@ -73,22 +86,49 @@ class BestScore(Goal):
         return Offer(label, device, audit, self.objective.score(device, audit.values))
 
     def prefers(self, offer: Offer, best: Offer) -> bool:
-        if max(offer.audit.gap, best.audit.gap) > self.target:
+        if not (self.is_reached(offer) and self.is_reached(best)):
             return super().prefers(offer, best)
         return self._rank(offer) > self._rank(best)
 
     def is_met(self, best: Offer) -> bool:
-        return self.stops_early and self.is_optimal(best)
+        return self.stops_early and self.is_enough(best)
 
-    def is_optimal(self, best: Offer) -> bool:
-        """Whether ``best`` is within the target, and proved to be about as good as any."""
-        shortfall = self.bound - best.score
-        return best.audit.gap <= self.target and shortfall <= OPTIMAL_EPSILONS * self.target
+    def is_enough(self, offer: Offer) -> bool:
+        distance = abs(self.bound - offer.score)
+        return self.is_reached(offer) and distance <= OPTIMAL_EPSILONS * self.target
 
     def standing(self, best: Offer) -> tuple[float | None, float | None]:
         sign = self.objective.sign
         return sign * best.score + 0.0, sign * self.bound + 0.0  # Adding 0 turns -0.0 into 0.0.
 
     def _rank(self, offer: Offer) -> tuple[float, float]:
-        """A score beyond the bound is bought with the gap, and earns nothing."""
-        return min(offer.score, self.bound - _TIE * self.target), -offer.audit.gap
+        """A score beyond the bound is bought with the gap, so the nearest to the bound wins."""
+        return -max(abs(self.bound - offer.score), _TIE * self.target), -offer.audit.gap
+
+
+class ConstantSumScore(BestScore):
+    """For two players with a constant sum, whose equilibria all pay the same.
+
+    Neither player can get more than a best response to the other's marginal, so each audit proves
+    a bound, and the lowest gap is also the best device.
+    """
+
+    def assess(self, label: str, device: Device, audit: Audit) -> Offer:
+        criteria = self.objective.criteria(2)
+        first, second = audit.coarse_gains + audit.rounding + self.resolution
+        extremes = audit.values[:, None] + [[first, -second], [-first, second]]
+        self.bound = min(self.bound, float((criteria @ extremes).max(axis=1).min()))
+        return super().assess(label, device, audit)
+
+    def prefers(self, offer: Offer, best: Offer) -> bool:
+        return Goal.prefers(self, offer, best)
+
+
+def goal_for(objective: Objective, game: Game, plain: Goal) -> BestScore:
+    """The goal of a run with an objective. It refuses one that does not fit the game."""
+    objective.check(game)
+    is_constant_sum = isinstance(game, RewardGame) and game.is_constant_sum
+    pays_the_same = is_constant_sum and not objective.is_entropy and not objective.has_scores(game)
+    return (ConstantSumScore if pays_the_same else BestScore)(
+        plain, objective, objective.ceiling(game)
+    )

@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
+from spiel_swap.algorithms.programs.dual import Entropy
 from spiel_swap.device import Device, atom_plans, joint_table
 from spiel_swap.errors import InputError, UnsupportedGameError
 from spiel_swap.games.base import Game
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
-from spiel_swap.games.strategies import expand
+from spiel_swap.games.strategies import expand, require_small_normal_form
 
 # A name, one weight a player, or in a matrix game a score for each profile.
 ObjectiveChoice: TypeAlias = str | ArrayLike
@@ -30,9 +31,11 @@ class Objective:
 
     Attributes:
         choice: A name, or numbers as nested tuples.
+        copies: For an entropy, how many identical profiles each one stands for; None for one each.
     """
 
     choice: str | tuple[Any, ...]
+    copies: Floats | None = dataclasses.field(default=None, compare=False)
 
     @classmethod
     def of(cls, objective: ObjectiveChoice) -> "Objective":
@@ -95,24 +98,28 @@ class Objective:
 
     def outcome_scores(self, game: MatrixGame | ExtensiveGame) -> Floats:
         """Each criterion at each profile or terminal: ``[criteria, outcomes]``."""
-        if self._has_scores(game):
+        if self.has_scores(game):
             return np.reshape(self.choice, (1, -1))
         return self.criteria(game.num_players) @ game.payoffs.reshape(game.num_players, -1)
+
+    def entropy(self, shape: tuple[int, ...]) -> Entropy:
+        """The entropy that it asks for, over a table of this shape."""
+        copies = np.ones(shape) if self.copies is None else self.copies / self.copies.mean()
+        return Entropy(self.choice == "max_gini", copies)
 
     def score(self, device: Device, values: Floats) -> float:
         """The score of a device that pays the players ``values``."""
         if self.is_entropy:
             joint = _normal_form_joint(device)
-            played = joint[joint > 0]
-            is_gini = self.choice == "max_gini"
-            return float(1 - played @ played if is_gini else -played @ np.log(played))
-        if self._has_scores(device.game):
+            return self.entropy(joint.shape).of(joint)
+        if self.has_scores(device.game):
             return float(np.vdot(np.array(self.choice), device.joint()))
         return float((self.criteria(len(values)) @ values).min())
 
     def ceiling(self, game: Game) -> float:
         """A score that no device exceeds, equilibrium or not."""
         if self.is_entropy:
+            require_small_normal_form(game, f"The objective {self}")
             profiles = math.prod(treeplex.num_strategies for treeplex in game.treeplexes)
             return 1 - 1 / profiles if self.choice == "max_gini" else math.log(profiles)
         if isinstance(game, MatrixGame | ExtensiveGame):
@@ -125,7 +132,8 @@ class Objective:
     def _has_weights(self, game: Game) -> bool:
         return not isinstance(self.choice[0], tuple) and len(self.choice) == game.num_players
 
-    def _has_scores(self, game: Game) -> bool:
+    def has_scores(self, game: Game) -> bool:
+        """Whether it is a score for each profile of ``game``."""
         return not isinstance(self.choice, str) and not self._has_weights(game)
 
 

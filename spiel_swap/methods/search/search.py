@@ -1,18 +1,24 @@
 """One run: it takes offers of devices, has them audited, and keeps the best."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from spiel_swap._runtime.workers import Workers
 from spiel_swap.device import Device, product_device
 from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.judges import OracleJudge, judge_for
 from spiel_swap.games.base import Game
-from spiel_swap.methods.search.budget import Budget
-from spiel_swap.methods.search.goals import BestScore, Goal, Offer
+from spiel_swap.games.penalties import ordinary_size
+from spiel_swap.methods.search.agenda import Stage
+from spiel_swap.methods.search.budget import GRACE_SECONDS, Budget
+from spiel_swap.methods.search.goals import BestScore, Goal, Offer, goal_for
 from spiel_swap.methods.search.history import Record
 from spiel_swap.methods.search.objectives import Objective
-from spiel_swap.methods.search.rewards import rewards_for
+from spiel_swap.methods.search.rewards import Rewards
+from spiel_swap.methods.search.sampled import SampledRewards
+from spiel_swap.methods.search.softened import SoftenedRewards
 
 _LAST_AUDIT_SHARE = 0.25  # The most of the time limit that is kept for the last audit.
 
@@ -43,11 +49,12 @@ class Search:
         self.concept = concept
         self.budget = budget or Budget()
         self.rng = np.random.default_rng(seed)
-        self.rewards = rewards_for(game, concept, seed, self.budget, self.rng, workers)
-        self.goal = Goal(max(epsilon * self.rewards.judge.headroom, self.rewards.resolution))
+        self.rewards = _rewards_for(game, concept, seed, self.budget, self.rng, workers)
+        resolution = self.rewards.resolution
+        self.goal = Goal(max(epsilon * self.rewards.judge.headroom, resolution), resolution)
         if objective is not None:
-            objective.check(game)
-            self.goal = BestScore(self.goal.target, objective, objective.ceiling(game))
+            self.rewards.exact("An objective")
+            self.goal = goal_for(objective, game, self.goal)
         self.day = 0
         self.history: list[Record] = []
         self.best: Offer | None = None
@@ -69,7 +76,13 @@ class Search:
     def assess(self, label: str, device: Device) -> Offer:
         """Audits a device, and does not keep it."""
         self.rewards.fit_audit()
-        return self.goal.assess(label, device, self.rewards.judge.audit(device))
+        best = None
+        for variant in self.rewards.variants(device):
+            offer = self.goal.assess(label, variant, self.rewards.judge.audit(variant))
+            if best is None or self.goal.prefers(offer, best):
+                best = offer
+        assert best is not None
+        return best
 
     def consider(self, offer: Offer) -> Offer:
         """Keeps ``offer`` if it is the best."""
@@ -78,6 +91,17 @@ class Search:
         self.history.append(self.record())
         self.budget.enforced = True
         return offer
+
+    def offer_final(self, label: str, device: Device) -> bool:
+        """Offers a solver's last word, and says whether it is all that the goal asks.
+
+        If so it is kept, even where the goal cannot tell it from an earlier and rougher device.
+        """
+        offer = self.assess(label, device)
+        if is_enough := self.goal.is_enough(offer):
+            self.best = offer
+        self.consider(offer)
+        return is_enough
 
     def prove(self, bound: float) -> None:
         """Takes note that no exact equilibrium scores more than ``bound``."""
@@ -96,7 +120,38 @@ class Search:
         plans = [treeplex.uniform_plan() for treeplex in self.game.treeplexes]
         self.offer("uniform", product_device(self.game, plans))
 
-    def must_wind_up(self) -> bool:
+    def run(self, stages: Iterator[Stage]) -> bool:
+        """Takes steps until the goal is met or they end, and says whether that was in time."""
+        for stage in () if self.done else stages:
+            if self.done:
+                break
+            if self._must_wind_up():
+                if not self.budget.cut_short:
+                    self.offer(stage.label, stage.device())
+                return False
+            self.budget.while_working()
+        return not self.budget.cut_short
+
+    def _must_wind_up(self) -> bool:
         """Whether only a last audit still fits."""
         reserve = min(self.rewards.audit_seconds(), _LAST_AUDIT_SHARE * self.budget.seconds)
         return self.budget.cut_short or reserve > self.budget.left
+
+
+def _rewards_for(
+    game: Game,
+    concept: Concept,
+    seed: int,
+    budget: Budget,
+    rng: np.random.Generator,
+    workers: Workers | None,
+) -> Rewards:
+    """The way in which ``game`` gives its rewards."""
+    judge = judge_for(
+        game, concept, seed, None, workers, budget.check, budget.deadline + GRACE_SECONDS
+    )
+    if isinstance(judge, OracleJudge):
+        return SampledRewards(judge, budget, rng)
+    if size := ordinary_size(game):
+        return SoftenedRewards(judge, budget, rng, size)
+    return Rewards(judge, budget, rng)

@@ -30,6 +30,7 @@ class OneLevel:
 
     def until_stalled(self, last_day: float = math.inf) -> list[Task]:
         """Learns until the gap stalls, or ``last_day``."""
+        self._game = self._search.rewards.source()
         self._halved_gap, self._halved_day, self._last_day = self.gap, self._day, last_day
         return [self._play_to_checkpoint]
 
@@ -59,4 +60,4 @@ class OneLevel:
         return [learner.plans for learner in self._learners]
 
     def _device(self) -> Device:
-        return product_device(self._game, self._average.plans())
+        return product_device(self._search.game, self._average.plans())

@@ -1,0 +1,141 @@
+"""Proves bounds on a tree's best equilibrium, with the tightest method that fits."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from spiel_swap._util.arrays import Floats
+from spiel_swap.algorithms.programs import highs
+from spiel_swap.algorithms.trees.deviations import Deviations
+from spiel_swap.algorithms.trees.deviators import Multipliers, first_caps, mean_multipliers
+from spiel_swap.algorithms.trees.proofs import ConvexSaddle, LinearForm, prove
+from spiel_swap.algorithms.trees.splits import Splits
+from spiel_swap.algorithms.trees.stars import filling_steps
+from spiel_swap.algorithms.trees.tuples import Tuples
+from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.games.extensive import ExtensiveGame
+from spiel_swap.games.penalties import ordinary_size
+from spiel_swap.methods.search import Search
+from spiel_swap.methods.selection.pace import STEP_OVERHEAD, Pace
+from spiel_swap.methods.selection.starts import has_too_many_moves
+
+_MOST_PAIRS = 4_000_000  # Setting these up takes about five seconds.
+_MOST_RELAXED = 40_000  # Tuples. HiGHS then takes from seconds to a minute.
+_QUICK_RELAXED = 8_000
+_SETTLED = 2  # In epsilons: the distance of its own score from its bound at which a proof is done.
+_FAINT = (
+    0.0,
+    1e-7,
+    1e-4,
+    1e-2,
+)  # Flows below each are dropped in turn, where penalties magnify them.
+
+
+class Prover:
+    """Proves nothing, and leaves the best terminal's score as the bound.
+
+    Attributes:
+        is_tight: Whether the bound tends to the best equilibrium's score.
+        is_settled: Whether more work would not lower it.
+        estimate: About where the bound will end; infinite if that is not known.
+        bound: On the game that is learnt on, which differs if its penalties were softened.
+    """
+
+    is_tight, is_settled, bound, estimate = False, True, math.inf, math.inf
+
+    def work(self, nanoseconds: float) -> Iterator[None]:
+        """Goes on for about that long, and yields after each step."""
+        yield from ()
+
+    def advance(self) -> Iterator[None]:
+        """The same, as far as its next bound."""
+        yield from ()
+
+    def hint(self, multipliers: Multipliers) -> None:
+        """Tries the multipliers of another saddle on the same deviations."""
+
+    def between_rounds(self, is_last: bool) -> None:
+        """Does any work that cannot be cut into steps."""
+
+
+class _Relaxation(Prover):
+    """The linear program over all that looks like a correlation plan, which is more than are."""
+
+    def __init__(self, search: Search, form: LinearForm, tuples: Tuples) -> None:
+        self._search, self._is_quick = search, len(tuples) <= _QUICK_RELAXED
+        self._program = form.program(tuples.consistency())
+        self._is_solved = False
+
+    def between_rounds(self, is_last: bool) -> None:
+        if self._is_solved or not (is_last or self._is_quick):
+            return
+        self._is_solved = True
+        if solution := self._program.solve(
+            [highs.INTERIOR], self._search.budget.check, ordinary_size(self._search.game)
+        ):
+            self.bound = solution.bound
+            self._search.prove(solution.bound)
+
+
+class _Convex(Prover):
+    """Two players and no private chance: the correlation plans are known exactly."""
+
+    def __init__(
+        self, search: Search, learnt: LinearForm, true: LinearForm, splits: Splits, caps: Floats
+    ) -> None:
+        self._search, self._learnt, self._true, self._splits = search, learnt, true, splits
+        self._saddle = ConvexSaddle(learnt, splits, caps)
+        self._pace = Pace(search.goal.target, self._saddle.deviators)
+        self._credit = 0.0
+        self.is_tight, self.is_settled = search.concept != "ce", False
+
+    def work(self, nanoseconds: float) -> Iterator[None]:
+        self._credit += nanoseconds
+        while self._credit > 0 and not self.is_settled:
+            yield from self.advance()
+
+    def advance(self) -> Iterator[None]:
+        for _ in range(self._pace.next_stretch()):
+            self._saddle.step()
+            self._credit -= self._saddle.work + STEP_OVERHEAD
+            yield
+        self.hint(mean_multipliers(self._saddle.critic, self._saddle.deviators))
+        score, gap = self._saddle.standing()
+        self._pace.note(score, gap)
+        target = self._search.goal.target
+        self.estimate = min(score, self.bound)
+        self.is_settled = gap <= target and self.bound - score <= _SETTLED * target
+
+    def hint(self, multipliers: Multipliers) -> None:
+        bound = prove(self._learnt, self._splits, multipliers)
+        self.bound = min(self.bound, bound)
+        if self._true is self._learnt:
+            self._search.prove(bound)
+            return
+        for faint in _FAINT:
+            flows = [np.where(own < faint, 0.0, own) for own in multipliers.flows]
+            self._search.prove(prove(self._true, self._splits, Multipliers(multipliers.mix, flows)))
+
+
+def prover_for(search: Search, source: ExtensiveGame, criteria: Floats, concept: Concept) -> Prover:
+    """The best prover for a game that is learnt on ``source``. A ``ce`` gets ``efce``'s bound."""
+    game, concept = search.game, "efce" if concept == "ce" else concept
+    assert isinstance(game, ExtensiveGame)
+    if has_too_many_moves(game, concept):
+        return Prover()
+    tuples = Tuples.of(game, _MOST_PAIRS if game.num_players == 2 else _MOST_RELAXED)
+    search.budget.check()
+    steps = tuples and filling_steps(game, tuples)
+    if tuples is None or (not steps and len(tuples) > _MOST_RELAXED):
+        return Prover()
+    search.budget.check()
+    deviations = [Deviations(treeplex, concept) for treeplex in game.treeplexes]
+    true = LinearForm.of(game, tuples, criteria, deviations)
+    if not steps:
+        return _Relaxation(search, true, tuples)
+    splits = Splits(steps)
+    true = learnt = true.in_order(splits.order)
+    if source is not game:
+        learnt = LinearForm.of(source, tuples, criteria, deviations).in_order(splits.order)
+    return _Convex(search, learnt, true, splits, first_caps(source, criteria))

@@ -1,0 +1,98 @@
+"""Chooses how to pursue an objective."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from spiel_swap.algorithms.programs import highs
+from spiel_swap.algorithms.programs.halpern import Halpern
+from spiel_swap.games.extensive import ExtensiveGame
+from spiel_swap.methods.search import Search, Stage, checkpoint_after
+from spiel_swap.methods.search.goals import BestScore, ConstantSumScore
+from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.methods.selection.blends import Blender
+from spiel_swap.methods.selection.climb import climb
+from spiel_swap.methods.selection.entropy import MostEntropy
+from spiel_swap.methods.selection.normal_form import (
+    LISTED_COEFFICIENTS,
+    QUICK_COEFFICIENTS,
+    NormalForm,
+    program_size,
+    select,
+)
+
+_HEAD_START = 500  # The ladder's steps before a climb starts beside it. Most games need fewer.
+_HALPERN_REVIEW = 50  # The fewest steps between audits, each of which costs about twenty.
+
+
+def pursue(search: Search, objective: Objective, ladder: Iterator[Stage]) -> Iterator[Stage]:
+    """Refuses what cannot be done, at once, and returns the steps.
+
+    Unless the work is quick, ``ladder`` first finds any equilibrium, so that a run that is cut
+    short has one to return.
+    """
+    size = program_size(search.game, search.concept)
+    if objective.is_entropy:
+        entropy = MostEntropy(search, objective)
+        return _most_entropy(search, entropy, ladder, size <= QUICK_COEFFICIENTS)
+    if not isinstance(search.goal, ConstantSumScore) and not isinstance(search.game, ExtensiveGame):
+        NormalForm(search.game, search.concept, "An objective")
+    return _best_score(search, objective, ladder, size)
+
+
+def _most_entropy(
+    search: Search, entropy: MostEntropy, ladder: Iterator[Stage], is_quick: bool
+) -> Iterator[Stage]:
+    if not is_quick:
+        yield from _until_reached(search, ladder)
+    yield from entropy.run()
+    yield from _until_reached(search, ladder)
+
+
+def _best_score(
+    search: Search, objective: Objective, ladder: Iterator[Stage], size: float
+) -> Iterator[Stage]:
+    goal, game = search.goal, search.game
+    assert isinstance(goal, BestScore)
+    if size <= QUICK_COEFFICIENTS and select(search, objective):
+        yield from _until_reached(search, ladder)
+        return
+    if isinstance(goal, ConstantSumScore):
+        goal.stops_early = True
+        yield from ladder
+    is_listed = size <= LISTED_COEFFICIENTS or not isinstance(game, ExtensiveGame)
+    yield from islice(_until_reached(search, ladder), None if is_listed else _HEAD_START)
+    if is_listed and size > QUICK_COEFFICIENTS and select(search, objective, [highs.BRIEF_SIMPLEX]):
+        return
+    goal.stops_early = True
+    if is_listed and not NormalForm(game, search.concept, "").has_triggers:
+        yield from _halpern(search, objective)
+    else:
+        yield from climb(search, objective, ladder)
+        yield from _until_reached(search, ladder)
+
+
+def _until_reached(search: Search, ladder: Iterator[Stage]) -> Iterator[Stage]:
+    while search.best is None or not search.goal.is_reached(search.best):
+        yield next(ladder)
+
+
+def _halpern(search: Search, objective: Objective) -> Iterator[Stage]:
+    """Runs until the goal is met, or until it has solved a game whose penalties were softened."""
+    source, blender = search.rewards.source(), Blender(search)
+    form = NormalForm(source, search.concept, "An objective")
+    solver = Halpern(form.incentives, *form.scores(objective))
+    stage = Stage("halpern", lambda: form.device(solver.joint()), list)
+    steps = 0
+    while True:
+        for _ in range(checkpoint_after(steps, _HALPERN_REVIEW, growth=1.04) - steps):
+            solver.step()
+            steps += 1
+            search.day += 1
+            yield stage
+        bound = solver.bound()
+        if source is search.game:
+            search.prove(bound)
+        offer = blender.offer(stage.label, stage.device())
+        blender.offer_blend()
+        if search.goal.is_reached(offer) and abs(bound - offer.score) <= search.goal.target:
+            return
