@@ -114,10 +114,9 @@ class Dynamics:
 class Average:
     """A weighted mean of each player's plans. Until a day is added, it is ``start``."""
 
-    _TRACE = 1e-30  # The weight of ``start``.
-
     def __init__(self, start: Sequence[Floats]) -> None:
-        self.totals = [self._TRACE * plan for plan in start]
+        self.totals = [np.zeros_like(plan) for plan in start]
+        self._start = [plan.copy() for plan in start]
 
     def add(self, plans: Sequence[Floats], weight: float = 1.0) -> None:
         """Adds a day."""
@@ -126,7 +125,7 @@ class Average:
 
     def plans(self) -> list[Floats]:
         """The means. The empty sequence has gathered the total weight."""
-        return [total / total[0] for total in self.totals]
+        return [total / total[0] for total in self.totals] if self.totals[0].any() else self._start
 
 
 class Diary:

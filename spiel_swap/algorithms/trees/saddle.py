@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spiel_swap._util.arrays import Floats
+from spiel_swap._util.arrays import Floats, packed
 from spiel_swap.algorithms.trees.deviators import Critic, Deviators, learner, recency
 from spiel_swap.algorithms.trees.terminals import Terminals
 from spiel_swap.device import Device
@@ -84,7 +84,7 @@ class Saddle(abc.ABC):
             own.stiffen(factor)
 
     def heaviest(self, count: int) -> list[Floats]:
-        """The atoms that have lately been told most: as many for each player, and at most ``count``."""
+        """The atoms lately told most: as many for each player, and at most ``count``."""
         weights = [self._merged_weights(player) for player in range(len(self._atoms))]
         count = min(count, max(int(np.sum(own > _FAINT)) for own in weights))
         lanes = [np.argsort(-own, kind="stable")[:count] for own in weights]
@@ -129,7 +129,7 @@ def _regret_scale(game: ExtensiveGame, player: int) -> Floats:
             reach *= treeplex.uniform_plan()[own, 0]
     treeplex = game.treeplexes[player]
     ends = np.bincount(game.sequences[player], reach, treeplex.num_sequences)
-    return game.span * treeplex.best_values(ends[:, None])
+    return game.span * treeplex.best_values(packed(ends[:, None]))
 
 
 def _without_dust(weights: Floats) -> Floats:

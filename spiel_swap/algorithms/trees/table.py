@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spiel_swap._util.arrays import Floats
+from spiel_swap._util.arrays import Floats, packed
 from spiel_swap.algorithms.trees.deviators import Deviators
 from spiel_swap.algorithms.trees.saddle import Saddle
 from spiel_swap.device import Device, joint_device
@@ -79,13 +79,13 @@ class Table(Saddle):
         return unfold(weights.reshape(self._shape), player).sum(axis=1)
 
     def _merged_weights(self, player: int) -> Floats:
-        """Atoms that mostly play alike count as one, and the first of them gets all their weight."""
+        """Atoms that mostly play alike count as one: the first gets all their weight."""
         weights, place = (
             super()._merged_weights(player),
             distinct(self._atoms[player].plans > 0.5)[1],
         )
         firsts = np.unique(place, return_index=True)[1]
-        return np.bincount(firsts[place], weights, len(weights))
+        return packed(np.bincount(firsts[place], weights, len(weights)))
 
     def _device(self, weights: Floats, atoms: list[Floats]) -> Device:
         return joint_device(self._game, weights.reshape(self._shape), atoms)

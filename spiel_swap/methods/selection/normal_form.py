@@ -51,8 +51,7 @@ class NormalForm:
 
     Attributes:
         matrix: The reduced normal form.
-        has_triggers: Whether the concept is an extensive-form one, so that ``matrix`` is not
-            enough.
+        has_triggers: Whether the concept is an extensive-form one.
     """
 
     def __init__(self, game: Game, concept: Concept, purpose: str) -> None:
@@ -63,7 +62,7 @@ class NormalForm:
         if math.isinf(program_size(game, concept)):
             raise TooLargeError(
                 f"{purpose} needs a constraint for each deviation, and under {concept} "
-                f'{game.name!r} has too many. Use concept="cce", or method="auto" with no objective.'
+                f'{game.name!r} has too many. Use concept="cce", or "auto" with no objective.'
             )
 
     @functools.cached_property

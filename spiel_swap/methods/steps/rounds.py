@@ -54,6 +54,8 @@ class Window:
 
     def wide_device(self) -> Device:
         """The same with the stretch before: for when this one is short, or rewards are noisy."""
+        if not self._earlier.totals[0].any():
+            return self.device()
         totals = map(np.add, self._earlier.totals, self._average.totals)
         return product_device(self._search.game, [total / total[0] for total in totals])
 
