@@ -1,0 +1,39 @@
+"""The judge of a game that is known in full."""
+
+from collections.abc import Callable
+
+from spiel_swap.device import Device
+from spiel_swap.evaluation import rounding
+from spiel_swap.evaluation.audit import Audit, audit
+from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.report import Evaluation, report
+from spiel_swap.games.base import Game, RewardGame
+
+
+class Judge:
+    """Judges devices for a game whose rewards are known exactly.
+
+    Attributes:
+        game: The game.
+        headroom: The share of epsilon that ``audit`` must show for ``report`` to have a chance.
+    """
+
+    headroom = 1.0
+
+    def __init__(self, game: Game, concept: Concept, between_batches: Callable[[], None]) -> None:
+        self.game, self.concept, self._between_batches = game, concept, between_batches
+        self._magnitudes = rounding.magnitudes(game) if isinstance(game, RewardGame) else None
+
+    @property
+    def queries(self) -> int:
+        """The number of payoffs that an oracle has been asked for."""
+        return 0
+
+    def audit(self, device: Device) -> Audit:
+        """The figures that a search compares its candidates by."""
+        assert isinstance(self.game, RewardGame)
+        return audit(device, self.game, self.concept, self._between_batches, self._magnitudes)
+
+    def report(self, device: Device, figures: Audit) -> Evaluation:
+        """The verdict on an audited device."""
+        return report(self.game, figures)
