@@ -26,6 +26,7 @@ _MOST_ACTIONS = 16  # Along one side of the joint table.
 _MOST_PAYOFF_TILES = 4
 _MOST_AUDIT_WORK = 5e8  # Nanoseconds, for the gap of each other concept.
 _NANOSECONDS_A_PRODUCT = 0.2  # An audit mixes each component's plan from the atoms.
+_LONGEST_KEY = 32  # That fits on a line where the players are side by side.
 _ROOMY = 0.22  # A part of a bar this wide has room for its figure.
 
 _WHEN: dict[Concept, str] = {
@@ -130,8 +131,10 @@ def listed(listing: Listing) -> Element:
 
 def overview(names: Sequence[str], advice: Sequence[Advice]) -> Element:
     """Each player's advice at the points that it reaches most often, as bars."""
-    columns = map(_advice_figure, names, advice_bars(advice[:MOST_ROWS], MOST_ROWS))
-    return section("The advice at a glance", tag("div.columns", *columns))
+    players = advice_bars(advice[:MOST_ROWS], MOST_ROWS)
+    is_long = any(len(bar.key) > _LONGEST_KEY for own in players for bar in own.bars)
+    figures = tag("div.rows" if is_long else "div.columns", *map(_advice_figure, names, players))
+    return section("The advice at a glance", figures)
 
 
 def _is_quick_to_judge(device: Device) -> bool:
