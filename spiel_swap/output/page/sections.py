@@ -49,7 +49,7 @@ def header(answer: Answer) -> Element:
         proof = "optimal" if answer.optimal else "the best found"
         about = f"{proof}; {wording.bound(answer) or 'no bound was saved'}"
         objective = str(Objective(answer.objective))
-        tiles.append(_tile(objective, f"{answer.objective_value:.6g}", about))
+        tiles.append(_tile(objective, f"{answer.objective_value:.7g}", about))
     for player, value in enumerate(wording.figures(game, answer.values[:_MOST_PAYOFF_TILES])):
         tiles.append(_tile(game.player_name(player), value, "expected payoff"))
     return tag("header", title, verdict, tag("div.tiles", *tiles))
