@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from spiel_swap._util.arrays import Floats
+from spiel_swap.algorithms.correlation.proofs import ConvexSaddle, LinearForm, prove
+from spiel_swap.algorithms.correlation.splits import Splits
+from spiel_swap.algorithms.correlation.stars import filling_steps
+from spiel_swap.algorithms.correlation.tuples import Tuples
 from spiel_swap.algorithms.programs import highs
 from spiel_swap.algorithms.trees.deviations import Deviations
 from spiel_swap.algorithms.trees.deviators import Multipliers, first_caps, mean_multipliers
-from spiel_swap.algorithms.trees.proofs import ConvexSaddle, LinearForm, prove
-from spiel_swap.algorithms.trees.splits import Splits
-from spiel_swap.algorithms.trees.stars import filling_steps
-from spiel_swap.algorithms.trees.tuples import Tuples
 from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.penalties import ordinary_size

@@ -18,14 +18,18 @@ from spiel_swap.methods.search.objectives import Objective
 from spiel_swap.methods.selection.blends import Blender
 from spiel_swap.methods.selection.bounds import Prover, prover_for
 from spiel_swap.methods.selection.pace import STEP_OVERHEAD, Pace
+from spiel_swap.methods.selection.pool import play_and_weigh
 from spiel_swap.methods.selection.starts import Atoms, Starts
+from spiel_swap.methods.steps.sizes import Size
 
 _FIRST_ATOMS, _ATOM_GROWTH = 16, 4  # Too few atoms stall below the optimum, and many are slow.
 _FIRST_DAYS, _DAY_GROWTH = 4000, 1.5  # A round ends by then.
 
+_LADDER_SHARE = 2  # The ladder takes one step for this many of the climb's.
+
 _SEEDS, _SEEDED_ATOMS = 32, 4  # More seeded atoms would leave too few to explore.
 _SEED_PATIENCE = 24  # Steps without a better seed, after which the search for them stops,
-_SEED_WORK = 2e9  # unless it has already taken about this many nanoseconds.
+_SEED_WORK = 1e9  # unless it has already taken about this many nanoseconds.
 
 # Under ``ce`` a saddle soon settles in one of many basins. So short scouting saddles find several,
 # and a round weighs the atoms of them all, held firmly, with high caps, and while it cools.
@@ -36,7 +40,7 @@ _FIRST_COOL_DAY, _COOLING = (
     400,
     2,
 )  # From that day, each look multiplies the atoms' regrets by this.
-_COLD_DAY = 1500  # By then it has settled, and goes on only if it is about to be the best.
+_COLD_DAY = 1200  # By then it has settled, and goes on only if it is about to be the best.
 
 _LEVELLED = 3e-3  # A round has levelled if doubling its days gained this share of the whole climb.
 _TOO_FEW_ATOMS = (
@@ -51,14 +55,15 @@ _SMALL_GAIN = 1e-3  # As a share of the whole climb.
 def climb(search: Search, objective: Objective, ladder: Iterator[Stage]) -> Iterator[Stage]:
     """Climbs the game; or if it has penalties, ever less softened forms of it while that gains.
 
-    ``ladder`` keeps step with it until there is a device within epsilon.
+    ``ladder`` goes on beside it until there is a device within epsilon.
     """
     while True:
         source, before = search.rewards.source(), _score(search)
         assert isinstance(source, ExtensiveGame)
-        for stage in _Climb(search, source, objective.criteria(source.num_players)).run():
+        stages = _Climb(search, source, objective.criteria(source.num_players)).run()
+        for step, stage in enumerate(stages):
             yield stage
-            if _score(search) == -math.inf:
+            if _score(search) == -math.inf and step % _LADDER_SHARE == 0:
                 yield next(ladder)
         search.rewards.review()
         if search.rewards.source() is source or _score(search) <= before + search.goal.target:
@@ -90,10 +95,15 @@ class _Climb:
         return prover_for(self._search, self._game, self._criteria, self._concept)
 
     def run(self) -> Iterator[Stage]:
-        search, misses = self._search, 0
+        search, misses, pooled = self._search, 0, math.inf
         for index in itertools.count():
             before = _score(search)
             yield from self._improve_seeds()
+            if self._starts.is_table and pooled >= before - self._target:  # While it leads.
+                size = Size.of(search, index + 1)
+                pooled = yield from play_and_weigh(
+                    search, self._blender, self._game, self._criteria, size
+                )
             yield from self._round(index)
             small = max(self._target, _SMALL_GAIN * (_score(search) - self._first_score))
             misses = 0 if _score(search) - small >= before else misses + 1

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from spiel_swap._util.arrays import Floats
+from spiel_swap.algorithms.correlation.proofs import LinearForm
+from spiel_swap.algorithms.correlation.tuples import Tuples
 from spiel_swap.algorithms.programs import highs
 from spiel_swap.algorithms.programs.incentives import Incentives, num_coefficients
 from spiel_swap.algorithms.programs.linear import LinearProgram, Solution
@@ -14,8 +16,6 @@ from spiel_swap.algorithms.programs.minimax import minimax_plans
 from spiel_swap.algorithms.programs.profiles import MAX_COEFFICIENTS, solve_on_profiles
 from spiel_swap.algorithms.programs.rational import solve_exactly
 from spiel_swap.algorithms.trees.deviations import Deviations, num_moves
-from spiel_swap.algorithms.trees.proofs import LinearForm
-from spiel_swap.algorithms.trees.tuples import Tuples
 from spiel_swap.device import Device, joint_device, product_device
 from spiel_swap.errors import TooLargeError
 from spiel_swap.evaluation.concepts import Concept, simplest

@@ -20,7 +20,7 @@ from spiel_swap.methods.selection.normal_form import (
     select,
 )
 
-_HEAD_START = 500  # The ladder's steps before a climb starts beside it. Most games need fewer.
+_HEAD_START = 1000  # The ladder's steps before a climb starts beside it. Most games need fewer.
 _HALPERN_REVIEW = 50  # The fewest steps between audits, each of which costs about twenty.
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spiel_swap._util.arrays import Floats
-from spiel_swap.algorithms.programs.reweight import Reweighting, choose_tuples
+from spiel_swap.algorithms.reweighting.mediator import Reweighting, choose_tuples
 from spiel_swap.device import Device
 from spiel_swap.games.strategies import distinct
 from spiel_swap.games.treeplex import Treeplex
@@ -15,6 +15,7 @@ from spiel_swap.methods.steps.sizes import FEWEST_ATOMS, Size
 _MOST_MIXED_ATOMS = 96  # They are dense, so a step with them costs much more.
 _MOST_MIXED_PATIENCE = 100
 _ENOUGH_FROM_PURE = 3  # If pure atoms divide the round's gap by this, mixed ones are not tried.
+_STEPS_AN_AUDIT = 64  # An audit costs about twenty steps, so audits are at least this far apart.
 _PROGRESS = 2 / 3  # It has stalled if the steps double, and the gap does not fall to this share.
 
 
@@ -46,7 +47,7 @@ class Finish:
         """Both tries."""
         search, size = self._search, self._size
         pairs = zip(search.game.treeplexes, self._kept, strict=True)
-        atoms = [_pure_atoms(treeplex, days, search.rng) for treeplex, days in pairs]
+        atoms = [pure_atoms(treeplex, days, search.rng) for treeplex, days in pairs]
         self._pure = _Descent(search, self._label, atoms, size.opposing, size.patience)
         return [self._pure.until_stalled, self._try_mixed]
 
@@ -73,15 +74,12 @@ class _Descent:
     def __init__(
         self, search: Search, label: str, atoms: list[Floats], opposing: int, patience: int
     ) -> None:
-        most = int((opposing + 0.5) ** (1 / max(len(atoms) - 1, 1)))
-        if most >= FEWEST_ATOMS:  # All the tuples of fewer atoms beat a sample of those of many.
-            atoms = [_thinned(plans, most, search.rng) for plans in atoms]
-        tuples = choose_tuples([plans.shape[1] for plans in atoms], opposing, search.rng)
         self._search, self._patience = search, patience
-        self._saddle = Reweighting(search.rewards.source(), atoms, tuples, search.budget.check)
+        self._saddle = reweighting(search, atoms, opposing)
         self._stage = Stage(label, self._device, self._saddle.plans)
         self.gap = self._marked_gap = self._offered_gap = math.inf
         self._steps = self._marked_steps = 0
+        self._next_offer = _STEPS_AN_AUDIT // 2
 
     def until_stalled(self) -> list[Task]:
         steps = checkpoint_after(self._steps, spacing=8, growth=1.2) - self._steps
@@ -102,10 +100,10 @@ class _Descent:
             self._marked_gap, self._marked_steps = self.gap, self._steps
         stalled = self._steps >= max(2 * self._marked_steps, self._patience)
         ending = stalled or self.gap <= search.goal.target
-        # An audit costs about as much as the set-up did, so it waits for real progress.
         progress = 1 if ending else search.rewards.tactics.progress_an_audit
         tasks: list[Task] = []
-        if self.gap < min(self._offered_gap, search.gap) / progress:
+        is_due = ending or self._steps >= self._next_offer
+        if is_due and self.gap < min(self._offered_gap, search.gap) / progress:
             tasks.append(self._offer)
         if not ending:
             tasks.append(self.until_stalled)
@@ -114,13 +112,26 @@ class _Descent:
     def _offer(self) -> Stage:
         self._search.offer(self._stage.label, self._saddle.device(self._search.game, self._weights))
         self._offered_gap = self.gap
+        self._next_offer = checkpoint_after(self._steps, _STEPS_AN_AUDIT, growth=2)
         return self._stage
 
     def _device(self) -> Device:
         return self._saddle.device(self._search.game, self._saddle.best()[1])
 
 
-def _pure_atoms(treeplex: Treeplex, days: Floats, rng: np.random.Generator) -> Floats:
+def reweighting(
+    search: Search, atoms: list[Floats], opposing: int, criteria: Floats | None = None
+) -> Reweighting:
+    """Sets up a ``Reweighting`` in which no player faces more than ``opposing`` profiles."""
+    most = int((opposing + 0.5) ** (1 / max(len(atoms) - 1, 1)))
+    if most >= FEWEST_ATOMS:  # All the tuples of fewer atoms beat a sample of those of many.
+        atoms = [_thinned(plans, most, search.rng) for plans in atoms]
+    tuples = choose_tuples([plans.shape[1] for plans in atoms], opposing, search.rng)
+    return Reweighting(search.rewards.source(), atoms, tuples, search.budget.check, criteria)
+
+
+def pure_atoms(treeplex: Treeplex, days: Floats, rng: np.random.Generator) -> Floats:
+    """A pure strategy drawn from each day's plan; or all there are, if those are fewer."""
     if treeplex.num_strategies <= days.shape[1]:
         return treeplex.pure_plans()
     return distinct(treeplex.plan(treeplex.sample(treeplex.behaviour(days), rng)))[0]

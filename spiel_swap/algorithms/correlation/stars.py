@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spiel_swap._util.arrays import Ints, find, ranges
-from spiel_swap.algorithms.trees.tuples import Tuples
+from spiel_swap.algorithms.correlation.tuples import Tuples
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.subtrees import Subtrees
 

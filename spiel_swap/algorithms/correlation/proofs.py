@@ -7,12 +7,12 @@ import numpy as np
 import scipy.sparse
 
 from spiel_swap._util.arrays import Floats, Ints, Matrix
+from spiel_swap.algorithms.correlation.splits import Splits
+from spiel_swap.algorithms.correlation.tuples import Tuples
 from spiel_swap.algorithms.programs.linear import LinearProgram
 from spiel_swap.algorithms.programs.minimax import flow_rows
 from spiel_swap.algorithms.trees.deviations import Deviations
 from spiel_swap.algorithms.trees.deviators import Critic, Deviators, Multipliers, recency
-from spiel_swap.algorithms.trees.splits import Splits
-from spiel_swap.algorithms.trees.tuples import Tuples
 from spiel_swap.evaluation.rounding import UNIT
 from spiel_swap.games.extensive import ExtensiveGame
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from spiel_swap._runtime.jit import kernel
 from spiel_swap._util.arrays import Floats, Indices
+from spiel_swap.algorithms.correlation.stars import Steps
 from spiel_swap.algorithms.trees.deviators import DISCOUNT, OPTIMISM
-from spiel_swap.algorithms.trees.stars import Steps
 
 
 class Splits:

@@ -1,0 +1,105 @@
+"""The mediator of reweighting, which puts weights on tuples of atoms.
+
+The sum of the players' bounds (see ``evaluation.audit``) is convex in the weights, and minimising
+it is a zero-sum game. On one side, a deviator for each player and atom looks for the best reply to
+the rewards that go with that atom. On the other, the mediator charges each tuple what the
+deviators gain there. Both sides run regret matching, and the mediator's average converges.
+Given an objective, the mediator also earns each tuple's score.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from spiel_swap._runtime.threads import thread_map
+from spiel_swap._util.arrays import Floats, Ints
+from spiel_swap.algorithms.learners.regret_matching import RegretLanes
+from spiel_swap.algorithms.reweighting.side import Side
+from spiel_swap.algorithms.trees.deviators import Critic
+from spiel_swap.device import Device, table_device
+from spiel_swap.games.base import Game, RewardGame
+from spiel_swap.games.treeplex import Treeplex
+
+
+class Reweighting:
+    """The zero-sum game above, played one step at a time.
+
+    Args:
+        game: Gives the rewards.
+        atoms: Each player's plans, ``[sequences, atoms]``.
+        tuples: The profiles that may get weight: distinct columns of atoms, ``[players, tuples]``.
+        between_batches: Called during the set-up; it may raise.
+        criteria: Rows of weights on the players, the least of whose sums is the score. They must be
+            small enough that no gain in score is worth a gap.
+    """
+
+    def __init__(
+        self,
+        game: RewardGame,
+        atoms: Sequence[Floats],
+        tuples: Ints,
+        between_batches: Callable[[], None],
+        criteria: Floats | None = None,
+    ) -> None:
+        self._atoms, self._tuples = atoms, tuples
+        self._sides = [
+            Side(game, atoms, tuples, player, between_batches) for player in range(len(atoms))
+        ]
+        self._work = sum(side.work for side in self._sides)
+        self._mediator = RegretLanes(Treeplex.simplex(tuples.shape[1]), lanes=1)
+        self._average = self._mediator.plans[1:, 0].copy()
+        self._steps = self._total_weight = 0
+        self._scores = np.zeros((1, tuples.shape[1]))
+        if criteria is not None:
+            values = np.array([side.obedient for side in self._sides]) + game.offsets[:, None]
+            self._scores = criteria @ values
+        self._critic = Critic(len(self._scores))
+
+    def step(self) -> None:
+        """The deviators answer the mediator's weights, and then the mediator answers them."""
+        weights = self._mediator.plans[1:, 0]
+        self._critic.observe(self._scores @ weights)
+        rewards = np.append(0.0, self._critic.mix @ self._scores)[:, None]
+        for gains in thread_map(lambda side: side.answer(weights), self._sides, self._work):
+            rewards[1:, 0] -= gains
+        self._mediator.observe(rewards)
+        self._steps += 1
+        self._total_weight += self._steps**3
+        self._average += (weights - self._average) * (self._steps**3 / self._total_weight)
+
+    def best(self) -> tuple[float, Floats]:
+        """The current weights or their average, whichever has the lower bound, after that bound."""
+        candidates = [self._mediator.plans[1:, 0].copy(), self._average.copy()]
+        bounds = thread_map(
+            lambda side: [side.bound(weights) for weights in candidates],
+            self._sides,
+            self._work,
+        )
+        gaps = np.max(bounds, axis=0)
+        return float(gaps.min()), candidates[int(gaps.argmin())]
+
+    def reduce_score(self, factor: float) -> None:
+        """Makes the score count for less beside the gap."""
+        self._scores *= factor
+
+    def plans(self) -> list[Floats]:
+        """Each player's marginal under the current weights."""
+        weights = self._mediator.plans[1:, 0]
+        return [
+            atoms @ np.bincount(told, weights, atoms.shape[1])[:, None]
+            for atoms, told in zip(self._atoms, self._tuples, strict=True)
+        ]
+
+    def device(self, game: Game, weights: Floats) -> Device:
+        """The device that plays the tuples with these weights."""
+        last = self._sides[-1]
+        return table_device(game, self._atoms, last.opposing[:-1], last.table(weights))
+
+
+def choose_tuples(counts: Sequence[int], most_opposing: int, rng: np.random.Generator) -> Ints:
+    """Every tuple of atoms, if no player then faces too many profiles; else a random set."""
+    if math.prod(counts) // min(counts) <= most_opposing:
+        flat = np.arange(math.prod(counts))
+        return np.array([flat // math.prod(counts[p + 1 :]) % n for p, n in enumerate(counts)])
+    return np.unique([rng.integers(count, size=most_opposing) for count in counts], axis=1)

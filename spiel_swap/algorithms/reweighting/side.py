@@ -1,0 +1,100 @@
+"""One player's side of reweighting: its atoms, the profiles that they face, and its deviators."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import scipy.sparse
+
+from spiel_swap._util.arrays import Floats, Ints
+from spiel_swap.algorithms.learners.regret_matching import RegretLanes
+from spiel_swap.algorithms.reweighting.sparse import SparseDeviators
+from spiel_swap.games.base import RewardGame
+from spiel_swap.games.treeplex import Treeplex
+
+_SPARSE_BELOW = 0.12  # The density of rewards at which the sparse pass overtakes BLAS.
+
+
+class Side:
+    """One deviator for each of a player's atoms, advanced together.
+
+    Attributes:
+        opposing: The distinct profiles of the other players' atoms, as tuples.
+        obedient: What obeying earns on each tuple.
+        work: About how many nanoseconds a step takes.
+    """
+
+    def __init__(
+        self,
+        game: RewardGame,
+        atoms: Sequence[Floats],
+        tuples: Ints,
+        player: int,
+        between_batches: Callable[[], None],
+    ) -> None:
+        first, row = _group_by_others(tuples, player)
+        self.opposing = tuples[:, first]
+        self._shape = len(first), atoms[player].shape[1]
+        self._cell = row * self._shape[1] + tuples[player]
+        rewards = np.empty((len(atoms[player]), len(first)))
+        for part in game.lane_batches(len(first)):
+            between_batches()
+            profiles = [
+                a.take(row[part], axis=1) for a, row in zip(atoms, self.opposing, strict=True)
+            ]
+            rewards[:, part] = game.rewards(player, profiles)
+        # Pure opponents reach few of a large tree's information sets, and the rest cannot matter.
+        treeplex, kept = game.treeplexes[player].pruned(np.asarray(rewards.any(axis=1)))
+        rewards, plans = rewards[kept], atoms[player][kept]
+        self._deviators: _DenseDeviators | SparseDeviators
+        if np.count_nonzero(rewards) < _SPARSE_BELOW * rewards.size:
+            rewards = scipy.sparse.csr_array(rewards)
+            self._deviators = SparseDeviators(treeplex, rewards, plans.shape[1])
+        else:
+            self._deviators = _DenseDeviators(treeplex, rewards, plans.shape[1])
+        self.obedient = (rewards.T @ plans).take(self._cell)
+        self.work = self._deviators.work
+
+    def table(self, weights: Floats) -> Floats:
+        """The weights as ``[opposing profiles, atoms]``."""
+        table = np.zeros(self._shape)
+        table.reshape(-1)[self._cell] = weights
+        return table
+
+    def answer(self, weights: Floats) -> Floats:
+        """Learns from the weights, and returns what the new deviations gain on each tuple."""
+        return np.asarray(
+            self._deviators.answer(self.table(weights)).take(self._cell) - self.obedient
+        )
+
+    def bound(self, weights: Floats) -> float:
+        """This player's gain, if told the atom."""
+        return max(
+            self._deviators.best_total(self.table(weights)) - float(weights @ self.obedient), 0.0
+        )
+
+
+class _DenseDeviators:
+    """``SparseDeviators``, for rewards that BLAS multiplies sooner."""
+
+    def __init__(self, treeplex: Treeplex, rewards: Floats, atoms: int) -> None:
+        self._treeplex, self._rewards = treeplex, rewards
+        self._learners = RegretLanes(treeplex, atoms)
+        self.work = atoms * len(rewards) * (3 + rewards.shape[1] / 10)
+
+    def answer(self, table: Floats) -> Floats:
+        self._learners.observe(self._rewards @ table)
+        return self._rewards.T @ self._learners.plans
+
+    def best_total(self, table: Floats) -> float:
+        return float(self._treeplex.best_values(self._rewards @ table)[0].sum())
+
+
+def _group_by_others(tuples: Ints, player: int) -> tuple[Ints, Ints]:
+    """One tuple for each distinct profile of the other players, and each tuple's profile."""
+    group = np.zeros(tuples.shape[1], dtype=np.int64)
+    for told in np.delete(tuples, player, axis=0):
+        key = group * (told.max() + 1) + told
+        group = np.cumsum(np.bincount(key) > 0)[key] - 1
+    first = np.empty(group.max() + 1, dtype=np.int64)
+    first[group] = np.arange(len(group))
+    return first, group
