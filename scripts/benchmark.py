@@ -1,257 +1,273 @@
-"""Measures speed and memory against the targets, with the peers in the same run.
+"""Prints the tables of docs/benchmarks.md: speed and memory, with the peers in the same run.
 
-Every measurement has a process of its own, with the kernels loaded before the clock starts. The
-tree walk is timed. The whole table takes about 15 minutes.
-
-python scripts/benchmark.py --only=leduc,gini
+python scripts/benchmark.py --only=peers,best --matching=Leduc
 """
 
-import multiprocessing
-import resource
-import statistics
-import sys
-import time
-import tracemalloc
-import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from typing import Any, NamedTuple
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
-import numpy as np
+import measure
 import peers
 from absl import app, flags
+from measure import RandomGame, Run, apart
 from report import markdown, row
 
-import spiel_swap as ss
-from spiel_swap.methods.search import Agenda, Search
-from spiel_swap.methods.steps.rounds import Round
-from spiel_swap.methods.steps.sizes import Size
+ONLY = flags.DEFINE_list("only", None, "The tables to measure. By default, all.")
+MATCHING = flags.DEFINE_string("matching", "", "Measures only the rows whose work has this text.")
 
-ONLY = flags.DEFINE_list("only", None, "The groups of rows to measure. By default, all.")
+Cells = Sequence[str]
+Rows = Iterator[tuple[str, Callable[[], Cells]]]  # The work, and how to measure the other cells.
+Game = str | RandomGame
 
-GOOFSPIEL = "goofspiel(num_cards=5,imp_info=True,returns_type=total_points,points_order=descending)"
-Row = tuple[str, str, str, bool | None]  # Work, measurement, target, and whether it is met.
-Rows = Iterator[Row]
-
-
-class Run(NamedTuple):
-    """A solve: the median seconds of its repeats, and the peak memory of its process."""
-
-    seconds: float
-    megabytes: float
-    gap: float
-    converged: bool
-    queries: int
-    joint: np.ndarray | None
-
-    def __str__(self) -> str:
-        return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB, gap {self.gap:.2g}"
-
-    def within(self, seconds: float, megabytes: float = np.inf) -> bool:
-        return self.converged and self.seconds <= seconds and self.megabytes <= megabytes
+BEST_EPSILON = 1e-4
+PEER_SECONDS = 60.0
 
 
-def apart(function: Callable[..., Any], *arguments: Any, **settings: Any) -> Any:
-    """Calls ``function`` in a new process."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), warm_up) as pool:
-        return pool.submit(function, *arguments, **settings).result()
-
-
-def warm_up() -> None:
-    warnings.simplefilter("ignore")
-    for method in "auto", "multiscale_mwu":
-        ss.solve("kuhn_poker", method=method).device.sample()
-    ss.solve("chicken", objective="max_gini")
-
-
-def peak_megabytes() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-
-
-def solve(game: Any, epsilon: float, **settings: Any) -> Run:
-    """Repeats a solve up to seven times, for as long as that takes under five seconds."""
-    times: list[float] = []
-    while len(times) < 7 and sum(times) < 5:
-        started = time.perf_counter()
-        result = ss.solve(game, epsilon, **settings)
-        times.append(time.perf_counter() - started)
-    joint = result.device.joint() if result.objective else None
-    figures = result.gap, result.converged, result.queries
-    return Run(statistics.median(times), peak_megabytes(), *figures, joint)
-
-
-def step(game: str, method: str, days: int) -> tuple[float, float, float]:
-    """Microseconds a day; and the peak megabytes of the first days' arrays and of the process."""
-    tracemalloc.start()
-    solver = ss.openspiel.Solver(game, method)
-    for _ in range(10):
-        solver.evaluate_and_update_policy()
-    arrays = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
-    started = time.perf_counter()
-    for _ in range(days):
-        solver.evaluate_and_update_policy()
-    return (time.perf_counter() - started) / days * 1e6, arrays, peak_megabytes()
-
-
-def one_round(days: int) -> tuple[float, float]:
-    """Microseconds a day and peak megabytes, for one round on Leduc with its reweighting."""
-    search = Search(ss.load_game("leduc_poker"), epsilon=0, seed=0)
-    thread, blocks = ss.algorithms.RegretMatching, (4, 4, None)
-    learners = [ss.algorithms.MultiScale(tree, thread, blocks) for tree in search.game.treeplexes]
-    started = time.perf_counter()
-    for _ in Agenda(Round(search, "", learners, Size.of(search, 0)._replace(days=days)).play):
-        pass
-    return (time.perf_counter() - started) / days * 1e6, peak_megabytes()
-
-
-def mwu() -> Rows:
-    run = apart(solve, "kuhn_poker", 1e-3, method="multiscale_mwu")
-    yield "Kuhn to 1e-3, `multiscale_mwu`", str(run), "3 s", run.within(3)
-    run = apart(solve, "leduc_poker", 0.05, method="multiscale_mwu")
-    yield "Leduc to 0.05, `multiscale_mwu`", str(run), "10 s, 500 MB", run.within(10, 500)
-
-
-def leduc() -> Rows:
-    run, peer = (
-        apart(solve, "leduc_poker", 5e-4),
-        apart(peers.cfr_plus_seconds, "leduc_poker", 1e-3),
-    )
-    text = f"{run}; `CFRPlusSolver` to NashConv 1e-3: {peer:.3g} s ({peer / run.seconds:.0f}x)"
-    lite = apart(peers.lite_efg_seconds, "leduc_poker", 1e-3)
-    text += f"; LiteEFG DCFR: {lite:.3g} s ({lite / run.seconds:.0f}x)" if lite else "; no LiteEFG"
-    yield "Leduc to 5e-4", text, "60x `CFRPlusSolver`", run.within(peer / 60)
-    run = apart(solve, "leduc_poker", 1e-5)
-    yield "Leduc to 1e-5", str(run), "3 s", run.within(3)
-
-
-def goofspiel() -> Rows:
-    run = apart(solve, GOOFSPIEL, 1e-3)
-    same, later = apart(peers.cfr_plus_gaps, GOOFSPIEL, [run.seconds, max(6, run.seconds)])
-    _, seconds, gap = apart(peers.jpsro, GOOFSPIEL, run.seconds)
-    text = f"{run}; `CFRPlusSolver` by then: gap {same:.2g}, and {later:.2g} after 6 s"
-    yield (
-        "Goofspiel-5 to 1e-3",
-        f"{text}; JPSRO: gap {gap:.2g} at {seconds:.2g} s",
-        "6 s",
-        run.within(6),
+def goofspiel(cards: int, order: str = "descending", players: int = 2) -> str:
+    return (
+        f"goofspiel(num_cards={cards},players={players},imp_info=True,returns_type=total_points,"
+        f"points_order={order})"
     )
 
 
-def bayesian() -> Rows:
-    for types, actions in (12, 6), (20, 8):
-        names = [f"random_bayesian({types=},{actions=},{seed=})" for seed in range(5)]
-        runs = [apart(solve, name, 1e-3) for name in names]
-        stalled = apart(solve, names[0], 1e-3, method="cfr", time_limit=10)
-        far = max(apart(solve, name, 0, time_limit=60).gap for name in names)
-        text = (
-            f"slowest: {max(runs)}; worst gap within 60 s: {far:.2g}; "
-            f"our `cfr` after 10 s, first seed: gap {stalled.gap:.2g}"
+def sheriff(items: int, bribe: int, rounds: int) -> str:
+    return (
+        "sheriff(item_value=5.0,item_penalty=1.0,sheriff_penalty=1.0,"
+        f"max_items={items},max_bribe={bribe},num_rounds={rounds})"
+    )
+
+
+def battleship(height: int, width: int, shots: int) -> str:
+    return (
+        f"battleship(board_height={height},board_width={width},ship_sizes=[1],ship_values=[1.0],"
+        f"num_shots={shots},allow_repeated_shots=False,loss_multiplier=2.0)"
+    )
+
+
+def bayesian(types: int, actions: int) -> str:
+    return f"random_bayesian({types=},{actions=},seed=1)"
+
+
+def solve(game: Game, epsilon: float, **settings: Any) -> Run:
+    return apart(measure.solve, game, epsilon, **settings)
+
+
+def seconds(run: Run) -> str:
+    """With the gap, if the run missed its epsilon."""
+    missed = run.result["gap"] > run.result["epsilon"]
+    return f"{run.seconds:.3g} s" + (f", missed: gap {run.result['gap']:.2g}" if missed else "")
+
+
+def ratio(theirs: float, ours: float) -> str:
+    return f"{theirs / ours:.0f}x" if theirs > 10 * ours else f"{theirs / ours:.1f}x"
+
+
+def with_peers() -> Rows:
+    def race(
+        game: Game, epsilon: float, name: str, peer: tuple, **settings: Any
+    ) -> Callable[[], Cells]:
+        def cells() -> Cells:
+            run, theirs = solve(game, epsilon, **settings), apart(*peer)
+            if theirs is None:
+                return seconds(run), name, "not measured", ""
+            return seconds(run), name, f"{theirs:.3g} s", ratio(theirs, run.seconds)
+
+        return cells
+
+    def stalling() -> Cells:
+        run, (gap,) = solve(goofspiel(5), 1e-3), apart(peers.cfr_plus_gaps, goofspiel(5), [6])
+        return seconds(run), "`CFRPlusSolver`", f"gap {gap:.2g} after 6 s", ""
+
+    def judging() -> Cells:
+        theirs, ours = apart(peers.ce_dist, "leduc_poker", 40)
+        return f"{ours:.3g} s", "`pyspiel.ce_dist`", f"{theirs:.3g} s", ratio(theirs, ours)
+
+    def jpsro() -> Cells:
+        ours, theirs = (
+            apart(peers.jpsro_seconds, "kuhn_poker(players=3)", 5, own) for own in (True, False)
         )
-        work = f"Bayesian, {types} types x {actions} actions, five seeds, to 1e-3"
-        yield work, text, "10 s each", all(run.within(10) for run in runs)
+        return f"{ours:.3g} s", "`mgce`", f"{theirs:.3g} s", ratio(theirs, ours)
+
+    leduc, table = "leduc_poker", RandomGame(50, 50)
+    yield (
+        "Leduc to 5e-4",
+        race(leduc, 5e-4, "`CFRPlusSolver`", (peers.cfr_plus_seconds, leduc, 1e-3)),
+    )
+    yield (
+        "Leduc to 5e-4",
+        race(leduc, 5e-4, "LiteEFG's DCFR", (peers.lite_efg_seconds, leduc, 1e-3)),
+    )
+    yield (
+        "Leduc to 1e-9",
+        race(leduc, 1e-9, "`sequence_form_lp`", (peers.sequence_form_seconds, leduc)),
+    )
+    yield "Goofspiel-5 to 1e-3", stalling
+    gini = peers.max_gini_seconds, table.payoffs()
+    yield (
+        "max Gini, 50 x 50, to 1e-7",
+        race(table, 1e-7, "`jpsro._mgce`", gini, objective="max_gini"),
+    )
+    yield "`evaluate`, Leduc, 40 entries", judging
+    yield "5 iterations of JPSRO, 3-player Kuhn", jpsro
+
+
+def best() -> Rows:
+    def cells(
+        game: Game, concept: str, limit: float, has_program: bool, objective: Any = "max_welfare"
+    ) -> Cells:
+        run = solve(game, BEST_EPSILON, objective=objective, concept=concept, time_limit=limit)
+        result = run.result
+        figures = f"{result['objective_value']:.4f}", f"{result['objective_bound']:.4f}"
+        ending = (
+            "proved"
+            if result["optimal"]
+            else "at the limit"
+            if result["ending"] == "time_limit"
+            else "levelled"
+        )
+        ours = *figures, ending, seconds(run)
+        if not has_program:
+            return *ours, "", ""
+        source = game if isinstance(game, str) else game.payoffs()
+        with ThreadPoolExecutor(2) as pool:
+            solver = functools.partial(
+                apart, peers.exact_program_seconds, source, concept, PEER_SECONDS
+            )
+            theirs = min(pool.map(solver, ["simplex", "ipm"]))
+        if theirs > PEER_SECONDS:
+            return *ours, f"over {PEER_SECONDS:g} s", f"over {ratio(PEER_SECONDS, run.seconds)}"
+        return *ours, f"{theirs:.3g} s", ratio(theirs, run.seconds)
+
+    works: list[tuple[str, Game, str, float, bool]] = [
+        ("S(10,2,2)", sheriff(10, 2, 2), "efce efcce cce", 60, True),
+        ("S(10,2,3)", sheriff(10, 2, 3), "efce", 60, True),
+        ("S(10,3,3)", sheriff(10, 3, 3), "efce", 60, True),
+        ("B(2,2,2)", battleship(2, 2, 2), "efce", 60, True),
+        ("B(3,2,2)", battleship(3, 2, 2), "efce", 60, True),
+        ("100 x 100, correlation -0.9", RandomGame(100, 100, -0.9), "ce", 60, True),
+        ("`trade_comm(num_items=5)`", "trade_comm(num_items=5)", "efce ce", 60, False),
+        ("Goofspiel-5", goofspiel(5), "ce", 20, False),
+        ("Bayesian 12 x 6", bayesian(12, 6), "efce ce", 20, False),
+        ("3-player Goofspiel-3", goofspiel(3, players=3), "ce efce efcce cce", 10, False),
+    ]
+    for name, game, concepts, limit, has_program in works:
+        for concept in concepts.split():
+            yield (
+                f"{name}, `{concept}`",
+                functools.partial(cells, game, concept, limit, has_program),
+            )
+    for concept in "ce", "efce", "efcce", "cce":
+        work = f"3-player Kuhn, first player, `{concept}`"
+        yield work, functools.partial(cells, "kuhn_poker(players=3)", concept, 10, False, [1, 0, 0])
+
+
+def alone(game: Game, epsilon: float, **settings: Any) -> Callable[[], Cells]:
+    def cells() -> Cells:
+        run = solve(game, epsilon, **settings)
+        return seconds(run), f"{run.megabytes:.0f} MB"
+
+    return cells
 
 
 def trees() -> Rows:
-    kuhn = [f"kuhn_poker(players={players})" for players in (3, 4)]
-    for name in *kuhn, "sheriff", "tiny_bridge_2p", "liars_dice":
-        run = apart(solve, name, 1e-3)
-        yield f"`{name}` to 1e-3", str(run), "5 s", run.within(5)
-    run = apart(solve, "leduc_poker(players=3)", 1e-3)
-    yield "3-player Leduc to 1e-3", str(run), "30 s, 1.5 GB", run.within(30, 1500)
+    yield "Leduc to 1e-5", alone("leduc_poker", 1e-5)
+    for name in (
+        "kuhn_poker(players=3)",
+        "kuhn_poker(players=4)",
+        "sheriff",
+        "tiny_bridge_2p",
+        "liars_dice",
+    ):
+        yield f"`{name}` to 1e-3", alone(name, 1e-3)
+    yield "`liars_dice` to 1e-9", alone("liars_dice", 1e-9)
+    yield "3-player Leduc to 1e-3", alone("leduc_poker(players=3)", 1e-3)
+    yield "Goofspiel-4, random order, to 1e-3", alone(goofspiel(4, "random"), 1e-3)
+    yield "Goofspiel-5 to 1e-3, `cce`", alone(goofspiel(5), 1e-3, concept="cce")
+    yield "Goofspiel-5 to 1e-6", alone(goofspiel(5), 1e-6)
+    yield "Goofspiel-6 to 1e-3", alone(goofspiel(6), 1e-3)
+    yield "Bayesian 12 x 6 to 1e-3", alone(bayesian(12, 6), 1e-3)
+    yield "Bayesian 20 x 8 to 1e-3", alone(bayesian(20, 8), 1e-3)
+    yield "Bayesian 20 x 8 to 1e-3, `cce`", alone(bayesian(20, 8), 1e-3, concept="cce")
 
 
-def matrix() -> Rows:
-    first, second = np.random.default_rng(0).random((2, 1000, 1000))
-    run = apart(solve, (first, second), 1e-6)
-    yield "random 1,000 x 1,000 to 1e-6", str(run), "5 s", run.within(5)
-    yield "the same, zero-sum", str(apart(solve, (first, -first), 1e-6)), "", None
-
-
-def gini() -> Rows:
-    payoffs = np.random.default_rng(0).random((2, 50, 50))
-    run = apart(solve, payoffs, 1e-7, objective="max_gini")
-    peer, joint = apart(peers.max_gini, payoffs)
-    distance = np.abs(joint - run.joint).max()
-    text = f"{run}; `jpsro._mgce`: {peer:.3g} s ({peer / run.seconds:.0f}x), within {distance:.0e}"
-    met = run.within(peer / 200) and distance < 1e-6
-    yield "max Gini, 50 x 50, to 1e-7", text, "200x, same answer", met
-
-
-def scaling() -> Rows:
-    games = [f"random_bayesian(players=3,types={types},actions=4)" for types in (12, 26)]
-    small, large = (apart(step, game, "multiscale_mwu", 300) for game in games)
-    text = (
-        f"{small[0]:.0f} and {large[0]:.0f} us a day; arrays {small[1]:.0f} and {large[1]:.0f} MB"
+def matrices() -> Rows:
+    yield "1,000 x 1,000 to 1e-6", alone(RandomGame(1000, 1000), 1e-6)
+    yield "1,000 x 1,000, zero-sum, to 1e-6", alone(RandomGame(1000, 1000, -1), 1e-6)
+    yield "10,000 x 10,000 to 1e-3", alone(RandomGame(10_000, 10_000), 1e-3)
+    yield "100,000 x 3 to 1e-6", alone(RandomGame(100_000, 3), 1e-6)
+    yield (
+        "max entropy, 100 x 100, zero-sum",
+        alone(RandomGame(100, 100, -1), 1e-3, objective="max_entropy"),
     )
-    met = max(large[0] / small[0], large[1] / small[1]) <= (26 / 12) ** 3
-    yield "110,592 and 1,124,864 terminals", text, "at most 10.2x", met
-    short, long = (apart(step, "leduc_poker", "cfr", days) for days in (30_000, 300_000))
-    yield against_days("`cfr`, 30,000 and 300,000 days", short[::2], long[::2])
-    short, long = (apart(one_round, days) for days in (10_000, 100_000))
-    yield against_days("a multi-scale round, 10,000 and 100,000 days", short, long)
-    runs = [
-        apart(solve, "leduc_poker", 0, method="multiscale_mwu", time_limit=t) for t in (30, 120)
-    ]
-    yield "Leduc, `multiscale_mwu` left to run", "; ".join(map(str, runs)), "", None
+    yield "max entropy, 500 x 500", alone(RandomGame(500, 500), 1e-3, objective="max_entropy")
 
 
-def against_days(work: str, short: tuple[float, ...], long: tuple[float, ...]) -> Row:
-    text = f"{short[0]:.0f} and {long[0]:.0f} us a day; {short[1]:.0f} and {long[1]:.0f} MB"
-    met = max(long[0] / short[0], long[1] / short[1]) <= 1.25
-    return f"Leduc, {work}", text, "no growth (1.25x)", met
+def mwu() -> Rows:
+    games = {
+        "Kuhn": "kuhn_poker",
+        "3-player Kuhn": "kuhn_poker(players=3)",
+        "4-player Kuhn": "kuhn_poker(players=4)",
+        "Leduc": "leduc_poker",
+        "Goofspiel-5": goofspiel(5),
+        "Bayesian 12 x 6": bayesian(12, 6),
+        "Bayesian 20 x 8": bayesian(20, 8),
+    }
+    yield "Leduc to 0.05", alone("leduc_poker", 0.05, method="multiscale_mwu")
+    for name, game in games.items():
+        yield f"{name} to 1e-3", alone(game, 1e-3, method="multiscale_mwu")
 
 
 def oracles() -> Rows:
-    for name in "cournot", "bertrand", "all_pay_auction":
-        run = apart(solve, f"{name}(num_actions=100000)", 0.02)
-        share = run.queries / 2e10
-        met = run.within(30, 1000) and share <= 0.02
-        work = f"`{name}`, 100,000 actions, to 0.02"
-        yield work, f"{run}, {share:.1%} of the table", "30 s, 1 GB, 2%", met
-        large = apart(solve, f"{name}(num_actions=1000000)", 0.02, time_limit=600)
-        growth = large.queries / run.queries, large.seconds / run.seconds
-        text = f"{large}; {growth[0]:.1f}x the queries, {growth[1]:.1f}x the time"
-        yield (
-            "the same, 1,000,000 actions",
-            text,
-            "about 10x (20x)",
-            large.converged and max(growth) <= 20,
-        )
-    run = apart(solve, "congestion(players=20,num_actions=50)", 1e-3)
-    yield "`congestion`, 20 players x 50 actions, to 1e-3", str(run), "solves", run.converged
+    def cells(game: str, epsilon: float) -> Cells:
+        run = solve(game, epsilon, time_limit=600)
+        return seconds(run), f"{run.megabytes:.0f} MB", f"{run.result['queries']:.2g}"
 
-
-def plugs() -> Rows:
-    ours, stock = (apart(peers.jpsro, "kuhn_poker(players=3)", 60, own) for own in (True, False))
-    text = "; ".join(
-        f"{who}: {count} in {seconds:.0f} s ({count / seconds * 60:.1f} a minute), gap {gap:.2g}"
-        for who, (count, seconds, gap) in [("ours", ours), ("`mgce`", stock)]
-    )
-    yield "JPSRO iterations, 3-player Kuhn", text, "", None
-    peer, own, distance = apart(peers.ce_dist, "leduc_poker", 40)
-    text = f"{own:.3g} s; `ce_dist`: {peer:.3g} s ({peer / own:.0f}x), within {distance:.0e}"
+    for name, actions in (
+        ("cournot", 10**5),
+        ("bertrand", 10**5),
+        ("all_pay_auction", 10**5),
+        ("cournot", 10**6),
+    ):
+        work = f"`{name}`, {actions:,} actions, to 0.02"
+        yield work, functools.partial(cells, f"{name}(num_actions={actions})", 0.02)
     yield (
-        "`evaluate`, Leduc, 40 entries",
-        text,
-        "20x, same answer",
-        peer > 20 * own and distance < 1e-9,
+        "`congestion`, 20 players x 50 actions, to 1e-3",
+        functools.partial(cells, "congestion", 1e-3),
     )
 
 
-GROUPS = [mwu, leduc, goofspiel, bayesian, trees, matrix, gini, scaling, oracles, plugs]
+def scaling() -> Rows:
+    def cells(types: int) -> Cells:
+        game = f"random_bayesian(players=3,{types=},actions=4)"
+        microseconds, megabytes = apart(measure.step, game, "multiscale_mwu", 300)
+        return f"{microseconds / 1000:.2g} ms", f"{megabytes:.0f} MB"
+
+    for types in 12, 26:
+        yield f"{(4 * types) ** 3:,} terminals", functools.partial(cells, types)
+
+
+TABLES: dict[str, tuple[Callable[[], Rows], Cells]] = {
+    "peers": (with_peers, ["spiel_swap", "peer", "its figure", "ratio"]),
+    "best": (best, ["value", "bound", "ending", "spiel_swap", "HiGHS", "ratio"]),
+    "trees": (trees, ["time", "memory"]),
+    "matrices": (matrices, ["time", "memory"]),
+    "mwu": (mwu, ["time", "memory"]),
+    "oracles": (oracles, ["time", "memory", "queries"]),
+    "scaling": (scaling, ["a day", "arrays"]),
+}
 
 
 def main(_: list[str]) -> None:
-    groups = {group.__name__: group for group in GROUPS}
-    if unknown := set(ONLY.value or []) - groups.keys():
-        raise app.UsageError(f"Unknown groups {sorted(unknown)}. Choose among {', '.join(groups)}.")
-    apart(warm_up)  # Compiling would count toward the first row's memory.
-    print(markdown(["work", "measured", "target", "met"]))
-    for name in ONLY.value or groups:
-        for *cells, met in groups[name]():
-            print(row([*cells, "" if met is None else "yes" if met else "NO"]), flush=True)
+    if unknown := set(ONLY.value or []) - TABLES.keys():
+        raise app.UsageError(f"Unknown tables {sorted(unknown)}. Choose among {', '.join(TABLES)}.")
+    for name in ONLY.value or TABLES:
+        rows, header = TABLES[name]
+        print(f"\n{name}\n\n{markdown(['work', *header])}")
+        for work, cells in rows():
+            if MATCHING.value in work:
+                print(row([work, *cells()]), flush=True)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -10,6 +11,13 @@ import numpy as np
 import pyspiel
 
 import spiel_swap as ss
+from spiel_swap.algorithms.correlation.proofs import LinearForm
+from spiel_swap.algorithms.correlation.tuples import Tuples
+from spiel_swap.algorithms.trees.deviations import Deviations
+from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.games.extensive import ExtensiveGame
+from spiel_swap.methods.search.objectives import Objective
+from spiel_swap.methods.selection.normal_form import NormalForm
 
 Trace = Iterator[tuple[float, Callable[[], ss.Evaluation]]]  # Seconds so far, and a judge.
 
@@ -60,59 +68,68 @@ def lite_efg_seconds(name: str, nash_conv: float) -> float | None:
             return seconds
 
 
-class _TimeUp(Exception):
-    pass
+def sequence_form_seconds(name: str) -> float:
+    """The time of OpenSpiel's linear program for a two-player zero-sum game."""
+    from open_spiel.python.algorithms import sequence_form_lp
+
+    started = time.perf_counter()
+    sequence_form_lp.solve_zero_sum_game(pyspiel.load_game(name))
+    return time.perf_counter() - started
 
 
-def jpsro(name: str, seconds: float, ours: bool = False) -> tuple[int, float, float]:
-    """Runs JPSRO with max Gini to the end of the iteration in hand after ``seconds``.
+def exact_program_seconds(source: Any, concept: Concept, limit: float, solver: str) -> float:
+    """The time of the exact linear program for the best welfare, under one of HiGHS's solvers.
 
-    Returns the iterations, the time, and the gap of its last distribution.
+    In a tree it is that of von Stengel and Forges. It is infinite if HiGHS passes ``limit``.
     """
-    from open_spiel.python.algorithms import jpsro as loop
+    started, game = time.perf_counter(), ss.load_game(source)
+    if isinstance(game, ExtensiveGame):
+        tuples = Tuples.of(game, most=2**62)
+        assert tuples is not None
+        deviations = [Deviations(treeplex, concept) for treeplex in game.treeplexes]
+        form = LinearForm.of(game, tuples, np.ones((1, 2)), deviations)
+        program = form.program(tuples.consistency())
+    else:
+        program = NormalForm(game, concept, "The peer").program(Objective("max_welfare"))
+    solution = program.solve([{"solver": solver, "time_limit": limit}], lambda: None)
+    return time.perf_counter() - started if solution else math.inf
 
-    game = pyspiel.load_game_as_turn_based(name)
-    loop.FLAG_TO_FUNC["spiel_swap"] = ss.openspiel.jpsro_meta_solver("max_gini")
+
+def jpsro_seconds(name: str, iterations: int, ours: bool) -> float:
+    """The time of JPSRO with max Gini, by our meta-solver or by its own."""
+    from open_spiel.python.algorithms import jpsro
+
+    jpsro.FLAG_TO_FUNC["spiel_swap"] = ss.openspiel.jpsro_meta_solver("max_gini")
     solver, started = "spiel_swap" if ours else "mgce", time.perf_counter()
-
-    def callback(iteration: int, _: Any, policies: Any, *state: Any) -> None:
-        if (elapsed := time.perf_counter() - started) >= seconds:
-            raise _TimeUp(iteration, elapsed, policies, state[3][-1])
-
-    try:
-        loop.run_loop(
-            game,
-            name,
-            iterations=10**6,
-            target_equilibrium="ce",
-            train_meta_solver=solver,
-            eval_meta_solver=solver,
-            callback=callback,
-        )
-    except _TimeUp as stop:
-        iteration, elapsed, policies, joint = stop.args
-    listed = [
-        (joint[tuple(profile)], [own[index] for own, index in zip(policies, profile, strict=True)])
-        for profile in np.argwhere(joint)
-    ]
-    return iteration, elapsed, ss.evaluate(listed, game).gap
+    jpsro.run_loop(
+        pyspiel.load_game_as_turn_based(name),
+        name,
+        iterations=iterations,
+        target_equilibrium="ce",
+        train_meta_solver=solver,
+        eval_meta_solver=solver,
+    )
+    return time.perf_counter() - started
 
 
-def max_gini(payoffs: np.ndarray) -> tuple[float, np.ndarray]:
-    """The time and the answer of JPSRO's own meta-solver."""
+def max_gini_seconds(payoffs: np.ndarray) -> float:
+    """The time of JPSRO's own meta-solver, whose answer must be ours."""
     from open_spiel.python.algorithms.jpsro import _mgce
 
     started = time.perf_counter()
     joint, _ = _mgce(payoffs, [np.ones(count, int) for count in payoffs.shape[1:]], True)
-    return time.perf_counter() - started, joint
+    seconds = time.perf_counter() - started
+    ours = ss.solve(payoffs, 1e-7, objective="max_gini").device.joint()
+    np.testing.assert_allclose(ours, joint, atol=1e-6)
+    return seconds
 
 
-def ce_dist(name: str, entries: int) -> tuple[float, float, float]:
-    """The seconds of ``ce_dist`` and of ``evaluate`` on one list, and how far they differ."""
+def ce_dist(name: str, entries: int) -> tuple[float, float]:
+    """The seconds of ``ce_dist`` and of ``evaluate`` on one list, on which they must agree."""
     game = pyspiel.load_game(name)
     listed = ss.solve(game).device.to_openspiel(samples=entries)
     started = time.perf_counter()
     theirs = pyspiel.ce_dist(game, listed).deviation_incentives
     between = time.perf_counter()
-    ours = ss.evaluate(listed, game).gains
-    return between - started, time.perf_counter() - between, float(np.abs(ours - theirs).max())
+    np.testing.assert_allclose(ss.evaluate(listed, game).gains, theirs, atol=1e-9)
+    return between - started, time.perf_counter() - between

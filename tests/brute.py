@@ -149,3 +149,26 @@ class RandomTree:
     @property
     def is_small(self):
         return sum(map(len, self._numbers)) <= 9
+
+
+def sheriff(items, bribe, rounds):
+    return (
+        "sheriff(item_value=5.0,item_penalty=1.0,sheriff_penalty=1.0,"
+        f"max_items={items},max_bribe={bribe},num_rounds={rounds})"
+    )
+
+
+def battleship(height, width, shots):
+    return (
+        f"battleship(board_height={height},board_width={width},ship_sizes=[1],ship_values=[1.0],"
+        f"num_shots={shots},allow_repeated_shots=False,loss_multiplier=2.0)"
+    )
+
+
+def small_tree(rng, players):
+    """A random tree on which every deviation can be listed, and two players have a choice."""
+    while True:
+        tree = RandomTree(rng, players)
+        counts = sorted(treeplex.num_infosets for treeplex in tree.game.treeplexes)
+        if tree.is_small and 2 <= counts[-1] <= 4 and min(counts[-2:]) >= 1:
+            return tree

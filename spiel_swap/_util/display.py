@@ -1,5 +1,6 @@
 """Text for people: names from files are made harmless here."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 
@@ -12,9 +13,21 @@ def printable(text: str, width: int | None = None) -> str:
 def table(rows: Iterable[Sequence[object]]) -> str:
     """Left-aligned columns."""
     cells = [[printable(str(cell)) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    lines = ("  ".join(map(_padded, row, widths)).rstrip() for row in cells)
     return "\n".join(lines)
+
+
+def _width(text: str) -> int:
+    """The columns that a terminal gives it: two for a wide letter, and none for an accent."""
+    if text.isascii():
+        return len(text)
+    letters = [letter for letter in text if not unicodedata.combining(letter)]
+    return len(letters) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in letters)
+
+
+def _padded(text: str, width: int) -> str:
+    return text + " " * (width - _width(text))
 
 
 def count(number: float) -> str:

@@ -19,7 +19,8 @@ def evaluate(
     """Says how far ``candidate`` is from a correlated equilibrium, and who gains by what.
 
     Args:
-        candidate: A ``Device`` or ``Result``, a joint array shaped ``[a0, a1, ...]``, an OpenSpiel
+        candidate: A ``Device`` or ``Result``, a joint array shaped ``[a0, a1, ...]``, one mixed
+            strategy a player, an OpenSpiel
             policy, or OpenSpiel's ``[(probability, policy)]``. An entry of such a list may also
             hold one policy a player.
         game: The game, or any source of one. Needed unless the candidate knows it.

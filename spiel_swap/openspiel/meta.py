@@ -103,7 +103,7 @@ def _jpsro(
 def _psro(select: _Selector, solver: Any, return_joint: bool = False) -> Any:
     tables = solver.get_meta_game()
     joint = select(MatrixGame(tables if isinstance(tables, list) else [tables, -tables]))
-    return (_marginals(joint), joint.ravel()) if return_joint else _marginals(joint)
+    return (_marginals(joint), joint) if return_joint else _marginals(joint)
 
 
 def _joint_action(select: _Selector, payoffs_array: Floats) -> tuple[list[Floats], Floats]:

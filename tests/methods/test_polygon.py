@@ -25,3 +25,15 @@ def test_a_single_point(kuhn):
 def test_three_players_are_refused():
     with pytest.raises(ss.UnsupportedGameError, match="two players"):
         ss.payoff_polygon("matching_pennies_3p")
+
+
+def test_the_concepts_nest():
+    game = ss.load_game(brute.sheriff(3, 2, 1))
+    polygons = [ss.payoff_polygon(game, concept=c) for c in ("ce", "efce", "efcce", "cce")]
+    assert [corners.sum(axis=1).max() for corners in polygons] == pytest.approx(
+        [0.789474, 5.316456, 7.916667, 10.188679], abs=1e-5
+    )
+    directions = np.random.default_rng(0).normal(size=(2, 50))
+    assert (
+        np.diff([(corners @ directions).max(axis=0) for corners in polygons], axis=0).min() > -1e-5
+    )

@@ -55,7 +55,8 @@ def test_psro(marginals):
     for _ in range(4):
         solver.iteration()
     strategies, joint = psro_meta_strategy()(solver, return_joint=True)
-    joint = joint.reshape(5, 5)
+    sample, policies, _ = solver.get_policies_and_strategies()
+    assert len(sample(policies, strategies if marginals else joint)) == 2
     assert brute.swap_gains(solver.get_meta_game(), joint).max() < 1e-7
     np.testing.assert_allclose(solver.get_meta_strategies(), [joint.sum(axis=1), joint.sum(axis=0)])
     np.testing.assert_allclose(psro_meta_strategy()(solver), strategies)
@@ -78,3 +79,17 @@ def test_correlated_q_learns_the_best_equilibrium_of_chicken():
     for agent in agents:
         chances = agent.step(env.reset(), [None, None], is_evaluation=True).probs
         assert chances == pytest.approx([0.25, 0.75])
+
+
+def test_a_coarse_meta_solver_is_jpsros_own():
+    payoffs, repeats = np.random.default_rng(3).random((2, 5, 4)), [[1] * 5, [1] * 4]
+    expected, _ = jpsro._mgcce(payoffs, repeats)
+    assert jpsro_meta_solver(concept="cce")(payoffs, repeats)[0] == pytest.approx(
+        expected, abs=1e-5
+    )
+
+
+def test_a_step_that_misses_warns():
+    payoffs = np.random.default_rng(0).random((2, 80, 80))
+    with pytest.warns(ss.ConvergenceWarning, match="time limit ran out"):
+        joint_action_solver(time_limit=1e-9)(payoffs)

@@ -28,6 +28,7 @@ _FIRST_DAYS, _DAY_GROWTH = 4000, 1.5  # A round ends by then.
 _LADDER_SHARE = 2  # The ladder takes one step for this many of the climb's.
 
 _SEEDS, _SEEDED_ATOMS = 32, 4  # More seeded atoms would leave too few to explore.
+_HELD_SHARE = 0.2  # Of later rounds' atoms, kept random: the rest may all slide into one basin.
 _SEED_PATIENCE = 24  # Steps without a better seed, after which the search for them stops,
 _SEED_WORK = 1e9  # unless it has already taken about this many nanoseconds.
 
@@ -35,7 +36,7 @@ _SEED_WORK = 1e9  # unless it has already taken about this many nanoseconds.
 # and a round weighs the atoms of them all, held firmly, with high caps, and while it cools.
 _SCOUTS, _SCOUT_ATOMS, _SCOUT_DAYS = 3, 64, 400
 _SCOUT_CAPS, _WEIGHING_CAPS = 3, 9  # Times the first caps.
-_LOOSELY, _FIRMLY = 1, 10  # The inertia of atoms that are carried over.
+_LOOSELY, _FIRMLY, _IMMOVABLY = 1, 10, 1e4  # The inertia of atoms that are given.
 _FIRST_COOL_DAY, _COOLING = (
     400,
     2,
@@ -134,7 +135,8 @@ class _Climb:
             saddle = yield from self._scouted()
         else:
             seeds = Atoms(self._seeds.best(min(_SEEDED_ATOMS, count // 2)), _LOOSELY)
-            saddle = starts.saddle(count, [*self._kept, seeds])
+            held = Atoms(starts.random_pure(int(_HELD_SHARE * count) if index else 0), _IMMOVABLY)
+            saddle = starts.saddle(count, [*self._kept, seeds, held])
         days = _FIRST_DAYS * _DAY_GROWTH**index
         offer = yield from self._ascend(saddle, days, can_grow=count < starts.most_atoms)
         starts.keep_caps(saddle)

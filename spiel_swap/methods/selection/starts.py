@@ -68,6 +68,12 @@ class Starts:
         deviators = [Deviators(own, cap_factor * caps, lanes) for own, caps in pairs]
         return form(game, self._criteria, atoms, inertia, deviators)
 
+    def random_pure(self, count: int) -> list[Floats]:
+        """For each player, the plans of some pure strategies drawn at random."""
+        trees = self._game.treeplexes
+        uniform = (np.repeat(treeplex.uniform_behaviour(), count, axis=1) for treeplex in trees)
+        return [t.plan(t.sample(own, self._rng)) for t, own in zip(trees, uniform, strict=True)]
+
     def keep_caps(self, saddle: Saddle) -> None:
         """Starts later saddles with the caps that this one has come to."""
         if not self.is_table:

@@ -1,17 +1,15 @@
 import cvxpy
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import spiel_swap as ss
-from spiel_swap.algorithms.programs import profiles
-from tests import brute
+from spiel_swap.algorithms.programs import highs, profiles
+from tests import brute, mediated
 
 AUMANN = [[[5, 0], [4, 1]], [[1, 0], [4, 5]]]
 RANDOM = np.random.default_rng(0).random((2, 30, 30))
-SHERIFF = (
-    "sheriff(item_value=5.0,item_penalty=1.0,sheriff_penalty=1.0,max_bribe=2,max_items=10,"
-    "num_rounds=1)"
-)
 
 
 @pytest.mark.parametrize(
@@ -24,7 +22,6 @@ SHERIFF = (
         ("signalling", "max_welfare", 6),
         ("signalling", "min_welfare", 6),
         ("signalling", "max_entropy", 6),
-        (SHERIFF, "max_welfare", 0.819672),
         (RANDOM, "max_welfare", 1.941506),
         (RANDOM, "max_gini", 1.162834),
     ],
@@ -108,6 +105,12 @@ def test_an_objective_that_runs_out_of_time_says_so(objective):
     ("game", "settings", "cause"),
     [
         ("leduc_poker", {"objective": "max_gini"}, "normal form.*too large.*100,000"),
+        ("kuhn_poker", {"objective": "max_gini", "concept": "efce"}, 'needs the concept "ce"'),
+        ("kuhn_poker", {"objective": np.eye(2)}, "needs a matrix game"),
+        ("chicken", {"objective": np.eye(3)}, r"scores shaped \(2, 2\)"),
+        ("chicken", {"concept": "nash"}, "Unknown concept"),
+        ("cournot", {"objective": "max_min"}, "oracle game"),
+        ("leduc_poker", {"method": "lp", "concept": "efce"}, "too large"),
         ("chicken", {"objective": "max_welfar"}, "Did you mean 'max_welfare'"),
         ("chicken", {"objective": [1, 2, 3]}, "one weight a player"),
         ("chicken", {"objective": "max_gini", "method": "cfr"}, "cannot pursue"),
@@ -116,3 +119,70 @@ def test_an_objective_that_runs_out_of_time_says_so(objective):
 def test_refusals(game, settings, cause):
     with pytest.raises(ss.InputError, match=cause):
         ss.solve(game, **settings)
+
+
+@pytest.mark.parametrize(
+    ("game", "optima"),
+    [
+        (brute.sheriff(3, 2, 1), [10.188679, 7.916667, 5.316456, 0.789474]),
+        (brute.sheriff(5, 2, 1), [10.253243, 4.594017, 3.542601, 0.806452]),
+        (brute.sheriff(10, 2, 1), [7.927796, 3.237675, 2.693470, 0.819672]),
+        ("signalling", [None, None, 10, 6]),
+        ("random_bayesian(types=3,actions=3,seed=1)", [None, None, None, 0.546336]),
+    ],
+)
+def test_published_optima_of_each_concept(game, optima):
+    game = ss.load_game(game)
+    for concept, optimum in zip(["cce", "efcce", "efce", "ce"], optima, strict=True):
+        if optimum is not None:
+            result = ss.solve(game, 1e-7, objective="max_welfare", concept=concept)
+            assert (result.concept, result.optimal) == (concept, True)
+            assert [result.objective_value, result.objective_bound] == pytest.approx(
+                [optimum] * 2, abs=1e-6
+            )
+
+
+@settings(max_examples=12)
+@given(brute.seeds, st.integers(1, 3), st.sampled_from(["min_welfare", "max_min", "weights"]))
+def test_random_trees_reach_the_brute_force_optimum(seed, players, objective):
+    rng = np.random.default_rng(seed)
+    tree, weights = brute.small_tree(rng, players), rng.normal(size=players)
+    payoffs, _ = tree.normal_form(brute.uniform_device(tree.game))
+    criteria = {
+        "min_welfare": [-np.ones(players)],
+        "max_min": np.eye(players),
+        "weights": [weights],
+    }
+    sign, choice = (
+        -1 if objective == "min_welfare" else 1,
+        weights if objective == "weights" else objective,
+    )
+    for concept in "ce", "efce", "efcce", "cce":
+        best = mediated.best_score(tree.game, payoffs, concept, criteria[objective])
+        result = ss.solve(tree.game, 1e-7, objective=choice, concept=concept)
+        assert result.optimal
+        assert sign * result.objective_bound >= best - 1e-9
+        assert sign * result.objective_value == pytest.approx(best, abs=1e-6)
+
+
+def test_published_matrix_games():
+    table = np.array([[2, 6, 2], [1, 5, 1], [2, 4, 3]])
+    for concept, each in ("cce", 4), ("efcce", 4), ("efce", 3), ("ce", 3):
+        result = ss.solve((table, table.T), objective="max_welfare", concept=concept)
+        assert result.values == pytest.approx([each, each])
+    fair = ss.solve([[[4, 0], [0, 1]], [[1, 0], [0, 3]]], objective="max_min")
+    assert [*fair.values, fair.objective_value, fair.objective_bound] == pytest.approx([2.2] * 4)
+
+
+def test_a_score_for_each_profile():
+    result = ss.solve("chicken", objective=[[1, 0], [0, 0]])  # As many crashes as can be.
+    assert (result.objective_value, result.optimal) == (pytest.approx(0.2), True)
+    assert result.device.joint()[0, 0] == pytest.approx(0.2)
+    assert "a score for each profile" in str(result)
+
+
+def test_a_false_optimum_from_highs_is_caught_by_its_bound(monkeypatch):
+    maximise = highs.maximise
+    monkeypatch.setattr(highs, "maximise", lambda scores, *rest: maximise(-scores, *rest))
+    result = ss.solve("chicken", objective="max_welfare")
+    assert (result.objective_value, result.optimal) == (pytest.approx(10.5), True)
