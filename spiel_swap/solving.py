@@ -13,8 +13,10 @@ from spiel_swap._runtime.clock import now
 from spiel_swap._runtime.threads import single_threaded_blas
 from spiel_swap._runtime.workers import open_workers
 from spiel_swap._util import checks
-from spiel_swap.errors import ConvergenceWarning, FileError, TooLargeError
+from spiel_swap.errors import ConvergenceWarning, FileError, TooLargeError, warn
 from spiel_swap.evaluation.concepts import as_concept
+from spiel_swap.evaluation.judges import whole_tree
+from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.games.base import MAX_NODES, Loading
 from spiel_swap.games.load import GameSource, load
 from spiel_swap.methods.auto import Auto
@@ -69,7 +71,7 @@ def solve(
         concept: ``"ce"``, ``"efce"``, ``"efcce"`` or ``"cce"``: when a player may disobey.
         output: Where to save the result: at intervals, at the end, and when interrupted.
         progress: Shows a progress bar, if standard error is a terminal.
-        chance_samples: See ``load_game``.
+        chance_samples: See ``load_game``. A tree no larger than the draws is solved whole.
         max_nodes: See ``load_game``.
         perfect_recall: See ``load_game``.
         n_jobs: The processes that share an oracle's queries; -1 for one a core.
@@ -90,14 +92,17 @@ def solve(
     if output is not None:
         files.check_writable(output)
     with (
-        open_workers(n_jobs, scheduler) as workers,
+        open_workers(n_jobs, scheduler, budget.deadline) as workers,
         single_threaded_blas(),
         _bar(progress) as bar,
     ):
         deadline = budget.deadline + GRACE_SECONDS
         loading = Loading(chance_samples, seed, max_nodes, perfect_recall, deadline, progress)
         loaded = load(game, loading)
+        if draws := loaded.origin.chance_samples:
+            loaded = whole_tree(loaded, draws, deadline) or loaded
         search = Search(loaded, epsilon, seed, goal, budget, workers, chosen)
+        _warn_if_vacuous(search)
         run = _Run(search, settings, seed, output, bar)
         result = run.result(run.drive())
     if output is not None:
@@ -154,11 +159,11 @@ class _Run:
         search = self._search
         assert search.best is not None
         label, device, audit, _ = search.best
-        value, bound = search.goal.standing(search.best)
         evaluation = search.rewards.judge.report(device, audit)
+        value, bound = _standing(search, evaluation)
         seconds = search.budget.spent
         # Gaps that only steered the search are not gaps of the game.
-        earlier = search.history if evaluation.kind == audit.kind else []
+        earlier = [] if search.game.origin.chance_samples else search.history
         return Result(
             device=device,
             evaluation=evaluation,
@@ -221,16 +226,43 @@ def _bar(shown: bool) -> Any:
     )
 
 
+def _warn_if_vacuous(search: Search) -> None:
+    """No gap exceeds the range of payoffs. A constant game has nothing better to ask for."""
+    outline = search.rewards.judge.outline
+    if outline and 0 < outline.span < search.epsilon:
+        warn(
+            f"epsilon={search.epsilon:g} is above the whole range of payoffs, {outline.span:g}, so "
+            f"any play at all meets it. Epsilon is in payoff units: try {outline.span / 1000:.1g}."
+        )
+
+
+def _standing(search: Search, evaluation: Evaluation) -> tuple[float | None, float | None]:
+    """The objective's value and bound. What was proved of draws does not hold for their game."""
+    assert search.best is not None
+    objective, outline = search.objective, search.rewards.judge.outline
+    if objective is None or not search.game.origin.chance_samples:
+        return search.goal.standing(search.best)
+    value = objective.sign * objective.score(search.best.device, evaluation.values) + 0.0
+    if outline is None or objective.is_entropy:
+        return value, None
+    return value, objective.sign * objective.ceiling(outline) + 0.0
+
+
 def _shortfall(result: Result, search: Search) -> str:
     """Why the run missed, and what to change."""
     if result.gap <= result.epsilon:
+        bound = result.objective_bound
+        proved = "" if bound is None else f", and the bound is {bound:.6g}"
         return (
             f"The time limit ran out before the objective ({search.objective}) was reached. The "
-            f"equilibrium returned has value {result.objective_value:.6g}, and the bound is "
-            f"{result.objective_bound:.6g}. Raise time_limit."
+            f"equilibrium returned has value {result.objective_value:.6g}{proved}. "
+            "Raise time_limit."
         )
     assert search.best is not None
-    if search.best.audit.rounding > result.gap / 2:
+    _, device, audit, _ = search.best
+    if cost := search.rewards.judge.remedy(device, audit, result.epsilon):
+        remedy = cost
+    elif audit.rounding > result.gap / 2:
         remedy = (
             "The device meets payoffs so large that floating point cannot decide the gap, which is "
             "therefore a bound. Raise epsilon, or make those payoffs smaller."
@@ -240,7 +272,9 @@ def _shortfall(result: Result, search: Search) -> str:
         remedy = f"The time limit ran out{before}. Raise time_limit or epsilon"
         remedy += "." if isinstance(result.settings, Auto) else ', or use method="auto".'
     elif search.game.origin.chance_samples:
-        remedy = "The draws are solved, but fresh draws differ. Raise chance_samples or epsilon."
+        remedy = (
+            "The draws are solved, but the game differs from them. Raise chance_samples or epsilon."
+        )
     elif getattr(result.settings, "paper", False):
         remedy = "The horizon is too short. Raise depth or block, or set paper=False."
     else:

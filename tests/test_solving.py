@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -143,3 +145,12 @@ def test_names_stay_text(tmp_path):
     assert "<b>$x$\\x1b[2J" in repr(result)
     assert "&lt;b&gt;" in result._repr_html_()
     assert not set("$\x1b") & set(result._repr_html_())
+
+
+def test_an_epsilon_above_all_payoffs_gets_a_warning():
+    with pytest.warns(UserWarning, match="above the whole range of payoffs, 7,") as caught:
+        assert ss.solve("chicken", epsilon=10).converged
+    assert [(one.category, one.filename) for one in caught] == [(UserWarning, __file__)]
+    with warnings.catch_warnings(action="error"):
+        ss.solve("chicken", epsilon=7)
+        ss.solve(np.ones((2, 2, 2)))

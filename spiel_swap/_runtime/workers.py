@@ -3,13 +3,14 @@
 import contextlib
 import functools
 import itertools
+import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, wait
 from typing import Any
 
 from spiel_swap._runtime import signals
-from spiel_swap._runtime.clock import never_stop
+from spiel_swap._runtime.clock import never_stop, now
 from spiel_swap._runtime.threads import is_shutdown_error
 from spiel_swap._util import checks
 from spiel_swap.errors import FileError, InputError
@@ -18,6 +19,9 @@ Job = tuple[Any, ...]  # The arguments of one call.
 
 _POLL_SECONDS = 0.05
 _KILL_SECONDS = 2.0  # The longest to wait for abandoned processes to be killed.
+_SCHEDULER_SECONDS = 10.0  # The longest to wait for a Dask scheduler,
+_WORKER_SECONDS = 30.0  # and then for its first worker.
+_SHORTEST_WAIT = 0.5  # Even a cluster that is ready takes a moment to answer.
 _COLLECTOR = "spiel_swap collector"
 
 
@@ -154,8 +158,13 @@ class _Cluster(Workers):
 
 
 @contextlib.contextmanager
-def open_workers(n_jobs: int = 1, scheduler: str | None = None) -> Iterator[Workers]:
-    """``n_jobs`` local processes (-1: one a core), or the cluster at ``scheduler``."""
+def open_workers(
+    n_jobs: int = 1, scheduler: str | None = None, deadline: float = math.inf
+) -> Iterator[Workers]:
+    """``n_jobs`` local processes (-1: one a core), or the cluster at ``scheduler``.
+
+    The wait for a cluster ends at ``deadline``, a reading of ``now()``.
+    """
     if n_jobs != -1:
         checks.whole("n_jobs (or -1 for every core)", n_jobs)
     if scheduler is None:
@@ -163,18 +172,19 @@ def open_workers(n_jobs: int = 1, scheduler: str | None = None) -> Iterator[Work
         return
     distributed = checks.extra("distributed", "dask")
     try:
-        client = distributed.Client(scheduler, timeout=10)
+        client = distributed.Client(scheduler, timeout=_wait(_SCHEDULER_SECONDS, deadline))
     except (OSError, ValueError) as error:
         raise FileError(
             f"No Dask scheduler answers at {scheduler!r} ({error}). Start one with "
-            "`dask scheduler`, and pass the address that it prints."
+            f"`dask scheduler`, and pass the address that it prints.{_lateness(deadline)}"
         ) from None
     with client:  # Leaving cancels the jobs that were abandoned.
         try:
-            client.wait_for_workers(1, timeout=30)
+            client.wait_for_workers(1, timeout=_wait(_WORKER_SECONDS, deadline))
         except TimeoutError:
             raise InputError(
                 f"The cluster at {scheduler!r} has no workers. Run `dask worker {scheduler}`."
+                f"{_lateness(deadline)}"
             ) from None
         try:
             yield _Cluster(client)
@@ -182,6 +192,14 @@ def open_workers(n_jobs: int = 1, scheduler: str | None = None) -> Iterator[Work
             raise FileError(
                 f"The Dask scheduler at {scheduler!r} was lost. Start it, and run this again."
             ) from None
+
+
+def _wait(seconds: float, deadline: float) -> float:
+    return min(seconds, max(deadline - now(), _SHORTEST_WAIT))
+
+
+def _lateness(deadline: float) -> str:
+    return " If it is only slow, raise time_limit." if now() >= deadline else ""
 
 
 def _local(n_jobs: int) -> Workers:

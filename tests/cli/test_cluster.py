@@ -88,3 +88,5 @@ def test_a_scheduler_that_has_stopped(cluster, run):
     outcome = run(f"sweep --games=chicken --output=s.jsonl --scheduler={address}")
     assert outcome.code == 2
     assert "No Dask scheduler answers" in outcome.err
+    with pytest.raises(ss.FileError, match="raise time_limit"):
+        ss.solve("chicken", time_limit=0.1, scheduler=address)

@@ -15,6 +15,7 @@ class Judge:
 
     Attributes:
         game: The game.
+        outline: A game whose payoffs reach as far as the true game's do; None if none is known.
         headroom: The share of epsilon that ``audit`` must show for ``report`` to have a chance.
     """
 
@@ -22,6 +23,7 @@ class Judge:
 
     def __init__(self, game: Game, concept: Concept, between_batches: Callable[[], None]) -> None:
         self.game, self.concept, self._between_batches = game, concept, between_batches
+        self.outline: Game | None = game
         self._magnitudes = rounding.magnitudes(game) if isinstance(game, RewardGame) else None
 
     @property
@@ -33,6 +35,14 @@ class Judge:
         """The figures that a search compares its candidates by."""
         assert isinstance(self.game, RewardGame)
         return audit(device, self.game, self.concept, self._between_batches, self._magnitudes)
+
+    def audit_for(self, device: Device, target: float) -> Audit:
+        """The same for one of a search's many candidates, whose gap should be within ``target``."""
+        return self.audit(device)
+
+    def remedy(self, device: Device, figures: Audit, epsilon: float) -> str | None:
+        """What it would take to show a gap of ``epsilon``, if the judge's margin is in the way."""
+        return None
 
     def report(self, device: Device, figures: Audit) -> Evaluation:
         """The verdict on an audited device."""

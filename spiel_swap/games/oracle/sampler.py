@@ -27,9 +27,6 @@ class SampledOracle(RewardGame):
         rng: The source of the draws.
         stratified: Spreads the draws evenly over each strategy, and lists the profiles outright
             where they are no more than the draws. The paper's draws are independent instead.
-
-    Attributes:
-        noisy: Whether any answer so far has depended on a draw.
     """
 
     def __init__(
@@ -40,7 +37,6 @@ class SampledOracle(RewardGame):
         self.offsets = oracle.payoff_ranges[:, 0]
         self.resolution = 1e-12 * self.span
         self.work = max(self.num_actions)
-        self.noisy = False
         self._client, self._samples, self._rng, self._stratified = client, samples, rng, stratified
 
     def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
@@ -55,8 +51,7 @@ class SampledOracle(RewardGame):
         supports = [np.flatnonzero(plan[1:].any(axis=1)) for plan in plans]
         # Stratified draws also thin out over many lanes, whose errors average away together.
         samples = min(self._samples, _MOST_DRAWS // lanes) if self._stratified else self._samples
-        mixed = [plan[1:].max(axis=0).min() < 1 for plan in plans]
-        if not any(mixed):
+        if all(plan[1:].max(axis=0).min() >= 1 for plan in plans):
             samples = 1
         draw = functools.cache(lambda player: self._draw(plans[player], samples))
         estimates = []
@@ -68,7 +63,6 @@ class SampledOracle(RewardGame):
                 actions, weights = _listed([(supports[q], plans[q]) for q in others], lanes)
             else:
                 actions, weights = _counted(np.array([draw(other) for other in others]))
-                self.noisy = self.noisy or any(mixed[other] for other in others)
             profiles = np.zeros((actions.shape[1], self.num_players), dtype=np.int64)
             profiles[:, others] = actions.T
             estimates.append(self._mean_payoffs(player, profiles, weights))
@@ -87,10 +81,13 @@ class SampledOracle(RewardGame):
     def _mean_payoffs(self, player: int, profiles: Ints, weights: Any) -> Floats:
         rewards = np.zeros((self.num_actions[player] + 1, weights.shape[1]))
         for part in batches(len(profiles), len(rewards)):
-            payoffs = self._client.payoffs(player, profiles[part])
-            payoffs -= self.offsets[player]
-            rewards[1:] += (weights[part].T @ payoffs).T
+            rewards[1:] += (weights[part].T @ self._payoffs(player, profiles[part])).T
         return rewards
+
+    def _payoffs(self, player: int, profiles: Ints) -> Floats:
+        payoffs = self._client.payoffs(player, profiles)
+        payoffs -= self.offsets[player]
+        return payoffs
 
 
 def _listed(others: Sequence[tuple[Ints, Floats]], lanes: int) -> tuple[Ints, Floats]:

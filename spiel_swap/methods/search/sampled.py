@@ -15,6 +15,7 @@ from spiel_swap.methods.search.rewards import Rewards, Tactics
 
 _FEWEST_AUDIT_SAMPLES = 2
 _AUDIT_MARGIN = 1.3  # An audit's queries can be this much slower than those of play.
+_CLOCK_TICK = 1e-6  # A coarse clock may not have moved yet.
 
 
 class SampledRewards(Rewards):
@@ -71,9 +72,11 @@ class SampledRewards(Rewards):
         while judge.samples > _FEWEST_AUDIT_SAMPLES and self.audit_seconds() > self._budget.left:
             judge.samples = judge.samples * 3 // 4
             self._budget.cut_short = True
+        if judge.queries:
+            judge.most_queries = self._budget.left / self._seconds_a_query()
 
     def audit_seconds(self) -> float:
-        if not self.judge.queries:
-            return 0.0
-        seconds_a_query = self._budget.spent / self.judge.queries
-        return _AUDIT_MARGIN * seconds_a_query * self.judge.queries_an_audit
+        return self._seconds_a_query() * self.judge.queries_an_audit if self.judge.queries else 0.0
+
+    def _seconds_a_query(self) -> float:
+        return _AUDIT_MARGIN * max(self._budget.spent, _CLOCK_TICK) / self.judge.queries

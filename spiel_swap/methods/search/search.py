@@ -78,7 +78,8 @@ class Search:
         self.rewards.fit_audit()
         best = None
         for variant in self.rewards.variants(device):
-            offer = self.goal.assess(label, variant, self.rewards.judge.audit(variant))
+            audit = self.rewards.judge.audit_for(variant, self.goal.target)
+            offer = self.goal.assess(label, variant, audit)
             if best is None or self.goal.prefers(offer, best):
                 best = offer
         assert best is not None

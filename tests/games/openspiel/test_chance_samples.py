@@ -22,10 +22,11 @@ def test_a_draw_deals_the_same_cards_whatever_the_players_do():
     assert (game.chance == 1).all()
 
 
-def test_the_estimate_is_above_the_true_gap(kuhn):
-    result = ss.solve("kuhn_poker", epsilon=0.1, chance_samples=1000)
+@pytest.mark.parametrize("concept", ["ce", "efce", "efcce", "cce"])
+def test_the_estimate_is_above_the_true_gap(leduc, concept):
+    result = brute.solve_quietly("leduc_poker", epsilon=2, chance_samples=3, concept=concept)
     assert result.evaluation.kind == "estimate"
-    assert ss.evaluate(result.device, kuhn).gap <= result.gap <= 0.1
+    assert ss.evaluate(result.device, leduc, concept=concept).gap <= result.gap
 
 
 def test_few_draws_are_not_passed_off_as_the_game(leduc):

@@ -91,7 +91,7 @@ def test_a_game_that_cannot_be_pickled_spoils_nothing_else(tmp_path):
 
 
 @pytest.mark.parametrize("age", [as_released, lambda result: result])
-@pytest.mark.parametrize("chance_samples", [None, 8])
+@pytest.mark.parametrize("chance_samples", [None, 2])
 def test_a_subclass_is_never_taken_for_its_parent(age, chance_samples, tmp_path):
     source = ScaledKuhn()
     result = reopened(age(brute.solve_quietly(source, chance_samples=chance_samples)), tmp_path)

@@ -145,7 +145,7 @@ def test_walking_again(kuhn):
     assert contents(walk_again(sample, None, math.inf)) == contents(kuhn)
     other = walk_again(sample, draw_keys("other", 3), math.inf)
     assert other.origin.chance_samples == 3
-    assert ss.evaluate(brute.uniform_device(sample), other).kind == "estimate"
+    assert ss.evaluate(brute.uniform_device(sample), other).kind == "exact"
 
 
 def test_a_declared_range_counts_only_while_it_holds(kuhn):
