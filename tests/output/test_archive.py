@@ -18,6 +18,7 @@ FIXTURES = pathlib.Path(__file__).parents[1] / "fixtures"
         ("kuhn_poker", {"method": "multiscale_mwu(paper=True,depth=2,block=4)"}),
         ("kuhn_poker", {"chance_samples": 20, "time_limit": None}),
         ("signalling", {"objective": [1, 2]}),
+        ("signalling", {"objective": "max_min", "concept": "efcce"}),
         ("matrix_bos", {"objective": "max_gini"}),
         (np.random.default_rng(0).random((3, 4, 3, 2)), {"seed": 3}),
     ],
@@ -32,7 +33,7 @@ def test_round_trip(game, settings, tmp_path):
     for player in range(result.device.game.num_players):
         assert loaded.device.atom(player, 0) == result.device.atom(player, 0)
         np.testing.assert_array_equal(*(dense(r.device.signals[player]) for r in (loaded, result)))
-    assert ss.evaluate(loaded.device, seed=result.seed).gap == pytest.approx(result.gap, abs=1e-12)
+    assert ss.evaluate(loaded, seed=result.seed).gap == pytest.approx(result.gap, abs=1e-12)
 
 
 def test_the_games_file_may_be_gone(here):
@@ -55,7 +56,13 @@ def test_an_oracles_result_needs_its_game_again(here):
 
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("v1_tree", [-1 / 18, 1 / 18]), ("v1_matrix", [5.25, 5.25]), ("v1_oracle", [4 / 9, 4 / 9])],
+    [
+        ("v1_tree", [-1 / 18, 1 / 18]),
+        ("v1_matrix", [5.25, 5.25]),
+        ("v1_oracle", [4 / 9, 4 / 9]),
+        ("v2_tree", [3.8, 6.2]),
+        ("v2_matrix", [3.6, 3.6]),
+    ],
 )
 def test_files_of_every_format_version_open_whole(name, values):
     result = ss.load_result(FIXTURES / f"{name}.npz")
@@ -94,3 +101,19 @@ def test_an_unwritable_output_fails_before_the_solve(here, output):
     game = ss.OracleGame([2, 2], lambda player, profiles: pytest.fail("It ran."), (0, 1))
     with pytest.raises(ss.FileError, match="Cannot write"):
         ss.solve(game, output=output)
+
+
+def test_version_1_is_ce_and_gains_what_its_device_tells():
+    result = ss.load_result(FIXTURES / "v1_matrix.npz")
+    assert (result.concept, result.objective_bound, result.optimal) == ("ce", None, False)
+    assert result.objective_value == pytest.approx(10.5)
+    assert result.evaluation.ratings[0] == pytest.approx([0, -0.25])
+
+
+def test_version_2_keeps_the_concept_the_value_and_the_bound():
+    tree, table = (ss.load_result(FIXTURES / f"v2_{name}.npz") for name in ("tree", "matrix"))
+    assert (tree.concept, tree.optimal, table.objective) == ("efce", True, ((1, 0), (0, 0)))
+    assert [tree.objective_value, tree.objective_bound] == pytest.approx([10, 10])
+    assert [tree.history[0].objective_bound, tree.history[-1].objective_bound] == pytest.approx(
+        [14, 10]
+    )

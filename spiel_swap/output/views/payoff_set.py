@@ -7,6 +7,7 @@ from spiel_swap.errors import InputError, TooLargeError
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.strategies import has_small_normal_form
 from spiel_swap.methods.polygon import payoff_polygon
+from spiel_swap.methods.selection.normal_form import LISTED_COEFFICIENTS, program_size
 from spiel_swap.output.answer import Answer
 
 _SECONDS = 5.0
@@ -34,6 +35,12 @@ def payoff_set(answer: Answer) -> PayoffSet:
     if game.is_constant_sum and not has_small_normal_form(game):
         reason = (
             "The payoff set is one point, since all equilibria of a constant-sum game pay alike."
+        )
+        return PayoffSet(None, reason)
+    if game.is_tree and program_size(game, answer.concept) > LISTED_COEFFICIENTS:
+        reason = (
+            "The payoff set is left out: in a tree of this size it takes a minute or more. "
+            "spiel_swap.payoff_polygon can find it."
         )
         return PayoffSet(None, reason)
     try:
