@@ -75,6 +75,13 @@ def real_array(name: str, value: Any) -> Floats:
     return array
 
 
+def is_new(array: Floats, value: Any) -> bool:
+    """Whether ``array``, which was read from ``value``, is sure to share no memory with it."""
+    if isinstance(value, np.ndarray):
+        return not np.may_share_memory(array, value)
+    return type(value) in (list, tuple)
+
+
 def distribution(name: str, value: Any) -> Floats:
     """``value`` as probabilities that sum to 1, with a solver's rounding errors removed."""
     array = real_array(name, value)

@@ -162,6 +162,7 @@ def _action_rewards(
 ) -> Iterator[tuple[Floats, Floats]]:
     """As ``_atom_rewards``, with a matrix game's actions for atoms."""
     assert isinstance(game, MatrixGame)
-    table, chances = game.pure_rewards[player], unfold(joint, player)
-    for part in batches(len(chances), len(table)):
-        yield action_plans(len(table), part), table @ chances[part].T
+    chances, sequences = unfold(joint, player), game.treeplexes[player].num_sequences
+    for part in batches(len(chances), sequences):
+        actions = np.arange(part.start, part.stop)
+        yield action_plans(sequences, actions), game.tables[player].against(chances[part].T)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spiel_swap._util.arrays import Floats, Matrix, batches, one_hot
+from spiel_swap._util.arrays import Floats, Ints, Matrix, batches, one_hot
 from spiel_swap.evaluation.concepts import Concept, simplest
 from spiel_swap.evaluation.triggers import Departure, Triggers
 from spiel_swap.games.base import RewardGame
@@ -122,8 +122,9 @@ class Tally:
             return None if expansion is None else [(expansion[0], expansion[1].T)]
         if not isinstance(self._game, MatrixGame) and len(plans) > _MOST_ORACLE_ACTIONS:
             return None
-        parts = batches(len(plans) - 1, len(plans))
-        return ((action_plans(len(plans), part), plans[1:][part].T) for part in parts)
+        told = np.flatnonzero(plans[1:].any(axis=1))
+        blocks = (told[part] for part in batches(len(told), len(plans)))
+        return ((action_plans(len(plans), block), plans[1 + block].T) for block in blocks)
 
     def _count(self, plans: Floats, rewards: Floats, gains: Floats) -> None:
         self._gain += gains.sum()
@@ -132,8 +133,8 @@ class Tally:
         self._found = heapq.nlargest(MOST_SWAPS, self._found, key=lambda found: found.gain)
 
 
-def action_plans(sequences: int, actions: slice) -> Floats:
-    """The plans of a range of a matrix player's actions."""
-    plans = np.eye(sequences, actions.stop - actions.start, -1 - actions.start)
-    plans[0] = 1.0
+def action_plans(sequences: int, actions: Ints) -> Floats:
+    """The plans of some of a matrix player's actions."""
+    plans = np.zeros((sequences, len(actions)))
+    plans[0] = plans[1 + actions, np.arange(len(actions))] = 1.0
     return plans

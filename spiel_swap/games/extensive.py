@@ -15,6 +15,9 @@ from spiel_swap.errors import InputError
 from spiel_swap.games.base import Origin, RewardGame, payoff_ranges
 from spiel_swap.games.treeplex import Treeplex
 
+_SPLITTER = 2.0**27 + 1  # Multiplying by it cuts a float into two halves of 26 bits.
+_MOST_PARTS = 2100  # Of an exact sum: at worst, one for each binary place that a float can have.
+
 
 class ExtensiveGame(RewardGame):
     """A game tree in sequence form.
@@ -148,9 +151,50 @@ def _merged(
     if len(first) == len(key):
         return sequences, chance, payoffs
     total = packed(np.bincount(group, chance))
-    # Averaging differences keeps a payoff exact where all the merged terminals agree on it.
-    shifts = [np.bincount(group, chance * (row - row[first][group])) / total for row in payoffs]
-    return sequences[:, first], total, payoffs[:, first] + shifts
+    order = np.argsort(group, kind="stable")
+    starts = np.cumsum(np.append(0, np.bincount(group)))
+    means = [_means(starts, packed(chance[order]), row[order], total) for row in payoffs]
+    return sequences[:, first], total, np.array(means)
+
+
+@kernel
+def _means(starts: Ints, weights: Floats, values: Floats, totals: Floats) -> Floats:
+    """Each group's weighted mean, right to its own last place however its values cancel."""
+    means, parts = np.empty(len(totals)), np.empty(_MOST_PARTS)
+    for group in range(len(totals)):
+        start, stop, count = starts[group], starts[group + 1], 0
+        means[group] = values[start]
+        if (values[start:stop] == values[start]).all():
+            continue
+        for term in range(start, stop):
+            count = _add_product(parts, count, weights[term], values[term])
+        rough = parts[:count].sum() / totals[group]
+        for term in range(start, stop):
+            count = _add_product(parts, count, weights[term], -rough)
+        means[group] = rough + parts[:count].sum() / totals[group]
+    return means
+
+
+@kernel
+def _add_product(parts: Floats, count: int, one: float, other: float) -> int:
+    """Adds ``one * other`` exactly to the sum of the first ``count`` parts, and returns the count.
+
+    Each factor is cut into halves, whose products need no rounding. The parts rise in size and
+    share no binary place, as in Shewchuk (1997), since each holds what the next rounded away.
+    """
+    one_high = _SPLITTER * one - (_SPLITTER * one - one)
+    other_high = _SPLITTER * other - (_SPLITTER * other - other)
+    for left in (one_high, one - one_high):
+        for right in (other_high, other - other_high):
+            carry, kept = left * right, 0
+            for part in parts[:count]:
+                rounded = carry + part
+                taken = rounded - carry
+                parts[kept] = (carry - (rounded - taken)) + (part - taken)
+                kept += parts[kept] != 0
+                carry = rounded
+            parts[kept], count = carry, kept + 1
+    return count
 
 
 @inlined

@@ -10,16 +10,21 @@ from numpy.typing import NDArray
 
 from spiel_swap._runtime.threads import thread_map
 from spiel_swap._util import checks
-from spiel_swap._util.arrays import Floats, batches
+from spiel_swap._util.arrays import Floats, Ints, batches
 from spiel_swap.errors import InputError
 from spiel_swap.games.base import Origin, RewardGame, payoff_ranges
+from spiel_swap.games.large import LargeTable
 from spiel_swap.games.treeplex import Treeplex
 
 MAX_TABLE_PLAYERS = 31  # One NumPy axis each.
+_MOST_COPIED_CELLS = 2**22  # Up to here, BLAS on a copy for each player is the quicker.
 
 
 class MatrixGame(RewardGame):
     """A normal-form game with any number of players.
+
+    Args:
+        copy: False promises that nobody else will change the array ``payoffs``.
 
     Attributes:
         payoffs: Shaped ``[player, a0, a1, ...]``, and read-only.
@@ -30,8 +35,10 @@ class MatrixGame(RewardGame):
         payoffs: Any,
         origin: Origin | None = None,
         treeplexes: Sequence[Treeplex] | None = None,
+        *,
+        copy: bool = True,
     ) -> None:
-        self.payoffs = _checked_payoffs(payoffs)
+        self.payoffs = _checked_payoffs(payoffs, copy)
         shape = self.payoffs.shape[1:]
         flat = self.payoffs.reshape(len(shape), -1)
         origin = origin or Origin(f"{'x'.join(map(str, shape))} matrix game")
@@ -44,41 +51,58 @@ class MatrixGame(RewardGame):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Derives everything again, so that a pickle of any release gives today's object."""
-        MatrixGame.__init__(self, state["payoffs"], state["origin"], state["treeplexes"])
+        MatrixGame.__init__(
+            self, state["payoffs"], state["origin"], state["treeplexes"], copy=False
+        )
 
     def with_payoffs(self, payoffs: Floats) -> "MatrixGame":
         """The same game with other payoffs."""
         return MatrixGame(payoffs, self.origin, self.treeplexes)
 
     @functools.cached_property
-    def pure_rewards(self) -> list[Floats]:
-        """For each player, rewards shaped ``[sequences, the others' pure profiles]``."""
-        return [
-            with_root(unfold(self.payoffs[player], player) - self.offsets[player], 0.0)
-            for player in range(self.num_players)
-        ]
+    def tables(self) -> list["_Table | LargeTable"]:
+        """For each player, what gives its rewards against the others' profiles."""
+        players = range(self.num_players)
+        if self.num_players == 2 and self.payoffs[0].size > _MOST_COPIED_CELLS:
+            return [LargeTable(self.payoffs[p], p, self.offsets[p]) for p in players]
+        return [_Table(self.unfolded(p)) for p in players]
 
     def unfolded(self, player: int) -> Floats:
         """The player's payoffs less its offset: ``[its actions, the others' pure profiles]``."""
-        return self.pure_rewards[player][1:]
+        return np.subtract(unfold(self.payoffs[player], player), self.offsets[player], order="C")
 
     def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
-        table, lanes = self.pure_rewards[player], plans[player].shape[1]
+        table, lanes = self.tables[player], plans[player].shape[1]
         others = [plan[1:] for other, plan in enumerate(plans) if other != player]
         if lanes > 1 and others and all((other.max(axis=0) == 1).all() for other in others):
             actions = [other.argmax(axis=0) for other in others]
-            return table.take(np.ravel_multi_index(actions, [len(o) for o in others]), axis=1)
+            return table.columns(np.ravel_multi_index(actions, [len(o) for o in others]))
         if len(others) == 1:
-            return table @ others[0]
-        rewards = np.empty((len(table), lanes))
-        for part in batches(lanes, table.shape[1]):
-            rewards[:, part] = table @ profile_probabilities(others, part)
+            return table.against(others[0])
+        rewards = np.empty(plans[player].shape)
+        for part in batches(lanes, math.prod(map(len, others))):
+            rewards[:, part] = table.against(profile_probabilities(others, part))
         return rewards
 
     def all_rewards(self, plans: Sequence[Floats]) -> list[Floats]:
         players = range(self.num_players)
         work = self.work * self.num_players
         return thread_map(lambda player: self.rewards(player, plans), players, work)
+
+
+class _Table:
+    """A copy of one player's rewards, shaped ``[sequences, the others' pure profiles]``."""
+
+    def __init__(self, unfolded: Floats) -> None:
+        self._rewards = with_root(unfolded, 0.0)
+
+    def columns(self, profiles: Ints) -> Floats:
+        """The rewards against each of ``profiles``."""
+        return self._rewards.take(profiles, axis=1)
+
+    def against(self, chances: Floats) -> Floats:
+        """The rewards against each lane of ``chances``, which has a row for each profile."""
+        return self._rewards @ chances
 
 
 def unfold(table: NDArray, player: int) -> NDArray:
@@ -109,8 +133,10 @@ def profile_probabilities(strategies: Sequence[Floats], lanes: slice) -> Floats:
     return product
 
 
-def _checked_payoffs(payoffs: Any) -> Floats:
-    table = checks.real_array("The payoff array", payoffs).copy()
+def _checked_payoffs(payoffs: Any, copy: bool) -> Floats:
+    table = checks.real_array("The payoff array", payoffs)
+    must_copy = copy and not checks.is_new(table, payoffs)
+    table = table.copy() if must_copy else np.asarray(table, order="C")
     if table.size == 0:
         raise InputError(
             f"The payoff array is empty, with shape {table.shape}: a player has no actions. "

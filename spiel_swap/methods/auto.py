@@ -7,12 +7,18 @@ from collections.abc import Iterator
 
 from spiel_swap.algorithms.learners.multiscale import MultiScale
 from spiel_swap.algorithms.learners.regret_matching import RegretMatching
+from spiel_swap.evaluation.concepts import simplest
+from spiel_swap.games.extensive import ExtensiveGame
+from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.methods.search import Agenda, Method, Search, Stage, Task, repeat
 from spiel_swap.methods.search.objectives import Objective
 from spiel_swap.methods.selection.normal_form import QUICK_COEFFICIENTS, program_size, select
 from spiel_swap.methods.selection.pursuit import pursue
-from spiel_swap.methods.steps.one_level import OneLevel
+from spiel_swap.methods.steps.one_level import OneLevel, Shortcut
 from spiel_swap.methods.steps.rounds import Round
+from spiel_swap.methods.steps.shortcuts.minimax import Minimax
+from spiel_swap.methods.steps.shortcuts.subgames import Subgames
+from spiel_swap.methods.steps.shortcuts.weaker import MoveDays, WeighDays
 from spiel_swap.methods.steps.sizes import Size
 
 _BLOCK = 4  # Each thread is this much slower than the one before.
@@ -24,8 +30,9 @@ _LP_AFTER_DAYS = 1000  # In a small game, these cost about as much as the linear
 class Auto(Method):
     """One level first. When that stalls, ever larger rounds of multi-scale regret matching.
 
-    A small game gets a linear program after the first round. With an objective, the ladder
-    finds a first equilibrium, and ``selection`` goes on from there.
+    A small game gets a linear program after the first round. Constant sums, weaker concepts and
+    wide tables each have a shortcut. With an objective, the ladder finds a first equilibrium,
+    and ``selection`` goes on from there.
     """
 
     name = "auto"
@@ -35,15 +42,30 @@ class Auto(Method):
         return pursue(search, search.objective, ladder) if search.objective else ladder
 
     def _steps(self, search: Search) -> Iterator[Stage]:
-        return Agenda(repeat(_Ladder(search).next_round))
+        return _ladder_steps(search)
+
+
+def _ladder_steps(search: Search) -> Iterator[Stage]:
+    return Agenda(repeat(_Ladder(search).next_round))
+
+
+def _shortcut(search: Search) -> Shortcut | None:
+    """What may finish sooner than one level, in this game and under this concept."""
+    game, concept = search.game, simplest(search.concept, search.game)
+    if isinstance(game, MatrixGame | ExtensiveGame) and game.is_constant_sum:
+        return Minimax(search)
+    if concept == "cce":
+        return WeighDays(search)
+    return MoveDays(search) if concept != "ce" and isinstance(game, ExtensiveGame) else None
 
 
 class _Ladder:
     """The rungs of ``Auto``, round after round."""
 
     def __init__(self, search: Search) -> None:
-        self._search = search
-        self._level = OneLevel(search) if search.rewards.tactics.starts_with_cfr else None
+        self._search, self._subgames = search, Subgames(search, _ladder_steps)
+        has_level = search.rewards.tactics.starts_with_cfr
+        self._level = OneLevel(search, _shortcut(search)) if has_level else None
         self._is_small = program_size(search.game, search.concept) <= QUICK_COEFFICIENTS
         self._rounds = 0
 
@@ -52,12 +74,14 @@ class _Ladder:
         self._rounds += 1
         if index:
             search.rewards.review()
-        tasks: list[Task] = []
+        tasks: list[Task] = [self._subgames.grow]
         if level and index == 0:
             last_day = _LP_AFTER_DAYS if self._is_small else math.inf
             tasks += level.until_stalled(last_day)
         elif level and level.gap <= search.gap:  # It resumes while it leads.
             tasks += level.until_stalled()
+        elif level:
+            tasks.append(level.try_shortcut)
         if self._is_small and index == 1:
             tasks.append(self._linear_program)
         return [*tasks, functools.partial(self._multiscale_round, index)]

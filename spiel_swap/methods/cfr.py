@@ -3,15 +3,23 @@
 import dataclasses
 from collections.abc import Iterator
 
+from spiel_swap.evaluation.concepts import simplest
 from spiel_swap.methods.search import Agenda, Method, Search, Stage, repeat
 from spiel_swap.methods.steps.one_level import OneLevel
+from spiel_swap.methods.steps.shortcuts.weaker import WeighDays
 
 
 @dataclasses.dataclass(frozen=True)
 class CFR(Method):
-    """Discounted, slightly predictive CFR+. It can stall outside two-player zero-sum games."""
+    """Discounted, slightly predictive CFR+.
+
+    The product of its averages can stall outside two-player zero-sum games. Under ``cce`` it then
+    answers with a mixture of its days.
+    """
 
     name = "cfr"
 
     def _steps(self, search: Search) -> Iterator[Stage]:
-        return Agenda(repeat(OneLevel(search).until_stalled))
+        is_constant_sum = search.rewards.exact('The method "cfr"').is_constant_sum
+        mixes = simplest(search.concept, search.game) == "cce" and not is_constant_sum
+        return Agenda(repeat(OneLevel(search, WeighDays(search) if mixes else None).until_stalled))

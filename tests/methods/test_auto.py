@@ -11,7 +11,7 @@ from tests import brute
 def test_poker_values(kuhn, leduc):
     for game, value in (kuhn, -1 / 18), (leduc, -0.085606424078):
         result = ss.solve(game, epsilon=1e-5)
-        assert (result.method, result.evaluation.kind) == ("cfr", "exact")
+        assert result.evaluation.kind == "exact"
         assert result.values == pytest.approx([value, -value], abs=2e-5)
 
 

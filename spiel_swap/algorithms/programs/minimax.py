@@ -4,7 +4,8 @@ It is that of Koller, Megiddo and von Stengel (1994). One player's plan is its v
 other's is its multipliers.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy.sparse
@@ -15,19 +16,31 @@ from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.games.treeplex import Treeplex
 
+# In nanoseconds, as measured on poker, dice, Goofspiel, Blotto and random tables.
+_SET_UP = 2e7  # With the import of HiGHS.
+_A_PIVOT, _A_PIVOT_A_TERMINAL = 4e4, 2  # A tree takes about one pivot for each sequence.
+_A_CELL_AN_ACTION = 10  # A table takes the time of its cells, times its shorter side.
+_MOST_PIVOTS = 2**31 - 1  # HiGHS's own limit.
+_MOST_SIMPLEX_ACTIONS = 200  # If both players have more, the interior point is quicker.
+
+
+def minimax_work(game: MatrixGame | ExtensiveGame) -> float:
+    """About how many nanoseconds ``minimax_plans`` takes."""
+    if isinstance(game, ExtensiveGame):
+        return _SET_UP + min(game.num_actions) * _pivot_work(game)
+    return _SET_UP + _A_CELL_AN_ACTION * math.prod(game.num_actions) * min(game.num_actions)
+
 
 def minimax_plans(
-    game: MatrixGame | ExtensiveGame, while_waiting: Callable[[], None]
+    game: MatrixGame | ExtensiveGame, while_waiting: Callable[[], None], most_work: float = math.inf
 ) -> list[Floats] | None:
-    """Both players' plans, or None if HiGHS fails."""
+    """Both players' plans, or None if HiGHS fails, or if a tree takes more than ``most_work``."""
     own, other = game.treeplexes
     if isinstance(game, MatrixGame):
         payoffs = scipy.sparse.csr_array(np.pad(game.unfolded(0), ((1, 0), (1, 0))))
-        attempts = highs.THOROUGH
     else:
         cells = game.weighted_payoffs(0), tuple(game.sequences)
         payoffs = scipy.sparse.csr_array(cells, (own.num_sequences, other.num_sequences))
-        attempts = highs.SIMPLEX, highs.INTERIOR
     payoffs /= np.abs(payoffs.data).max(initial=0) or 1.0
     # The free variables are what the other player holds the first to: in all, and from each of the
     # other's information sets on.
@@ -39,12 +52,26 @@ def minimax_plans(
     scores = np.eye(1, own.num_sequences + free, own.num_sequences)[0]
     totals = np.eye(1, 1 + own.num_infosets)[0]
     optimum = highs.maximise(
-        scores, inequalities, equalities, totals, free, attempts, while_waiting
+        scores, inequalities, equalities, totals, free, _attempts(game, most_work), while_waiting
     )
     if optimum is None:
         return None
     flows = np.maximum(optimum.variables[: own.num_sequences], 0.0), optimum.inequalities
     return [t.plan(t.behaviour(flow[:, None])) for t, flow in zip((own, other), flows, strict=True)]
+
+
+def _pivot_work(game: ExtensiveGame) -> float:
+    return _A_PIVOT + _A_PIVOT_A_TERMINAL * len(game.chance)
+
+
+def _attempts(game: MatrixGame | ExtensiveGame, most_work: float) -> Sequence[highs.Settings]:
+    if isinstance(game, MatrixGame):
+        is_small = min(game.num_actions) <= _MOST_SIMPLEX_ACTIONS
+        return highs.THOROUGH if is_small else (highs.INTERIOR, highs.SIMPLEX)
+    if math.isinf(most_work):
+        return highs.SIMPLEX, highs.INTERIOR
+    pivots = int(min(most_work / _pivot_work(game), _MOST_PIVOTS))
+    return [{**highs.SIMPLEX, "simplex_iteration_limit": pivots}]
 
 
 def flow_rows(treeplex: Treeplex) -> Matrix:

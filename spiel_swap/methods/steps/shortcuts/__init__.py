@@ -1,0 +1,1 @@
+"""Ways to finish sooner, each for the games or concepts that allow it."""

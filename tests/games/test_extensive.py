@@ -1,0 +1,25 @@
+import math
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from spiel_swap.games.base import Origin
+from spiel_swap.games.extensive import ExtensiveGame
+from spiel_swap.games.treeplex import Treeplex
+
+chances = st.sampled_from([1e-30, 1e-19, 1e-3, 0.1, 0.25, 1 / 3])
+payoffs = st.sampled_from([0.0, 0.1, 1.0, -7.0, 1e9 + 0.1, 1e18, -1e18, 3e18, 1e100, -1e100])
+
+
+@given(st.lists(st.tuples(st.integers(1, 2), chances, payoffs), min_size=1, max_size=12))
+@example([(1, 1e-30, -1e18), (1, 1.0, 3.0)])
+@example([(1, 0.25, 1e18), (1, 0.5, 3.0), (1, 0.25, -1e18)])
+def test_a_merged_payoff_is_right_to_its_own_last_place(terminals):
+    actions, chance, payoff = map(np.array, zip(*terminals, strict=True))
+    game = ExtensiveGame([Treeplex.simplex(2)], actions[None], chance, payoff[None], Origin("x"))
+    for action, merged in zip(game.sequences[0], game.payoffs[0], strict=True):
+        terms = [(Fraction(c), Fraction(x)) for a, c, x in terminals if a == action]
+        exact = sum(c * x for c, x in terms) / sum(c for c, _ in terms)
+        assert abs(Fraction(merged) - exact) <= 0.51 * math.ulp(merged) or merged == exact
