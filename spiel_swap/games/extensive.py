@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,10 @@ from spiel_swap.games.treeplex import Treeplex
 
 _SPLITTER = 2.0**27 + 1  # Multiplying by it cuts a float into two halves of 26 bits.
 _MOST_PARTS = 2100  # Of an exact sum: at worst, one for each binary place that a float can have.
+
+# Each group's first run; each run's sequences of the other opponents, and its first terminal; each
+# terminal's weight, and the player's own sequence.
+_Layout: TypeAlias = tuple[Indices, Indices, Indices, Floats, Indices]
 
 
 class ExtensiveGame(RewardGame):
@@ -93,7 +97,8 @@ class _DenseTerminals:
 class _Terminals:
     """One player's view of the terminals, grouped by the sequence of one opponent, the lead.
 
-    Learners give most sequences probability 0, and a group that the lead avoids is skipped.
+    A group is cut into runs, in which the other opponents' sequences agree too. Learners give most
+    sequences probability 0, and a group or a run that is avoided is skipped.
     """
 
     def __init__(self, game: ExtensiveGame, player: int) -> None:
@@ -102,16 +107,18 @@ class _Terminals:
         self._lead, *self._rest = opponents or [player]
         weights = game.weighted_payoffs(player)
         kept = np.flatnonzero(weights)
-        lead = game.sequences[self._lead, kept] if opponents else np.zeros_like(kept)
-        order = kept[np.argsort(lead, kind="stable")]
-        counts = np.bincount(lead, minlength=1)
+        met = game.sequences[opponents][:, kept] if opponents else np.zeros((1, len(kept)), int)
+        order = np.argsort(met[0] * (1 + met[-1].max(initial=0)) + met[-1], kind="stable")
+        met, kept = met.take(order, axis=1), kept[order]
+        runs = np.flatnonzero(np.diff(met, prepend=-1).any(axis=0))
         sizes = [game.treeplexes[other].num_sequences for other in self._rest]
-        stacked = game.sequences[self._rest][:, order].T + np.cumsum([0, *sizes])[:-1]
-        self._arrays = (
-            np.cumsum(np.append(0, counts), dtype=np.uint32),
-            weights[order],
-            game.sequences[player, order].astype(np.uint32),
+        stacked = met[1:, runs].T + np.cumsum([0, *sizes])[:-1]
+        self._layout: _Layout = (
+            np.cumsum(np.append(0, np.bincount(met[0, runs], minlength=1)), dtype=np.uint32),
             np.ascontiguousarray(stacked, dtype=np.uint32),
+            np.append(runs, len(kept)).astype(np.uint32),
+            weights[kept],
+            game.sequences[player, kept].astype(np.uint32),
         )
         self._alone = not opponents
         self._work = game.work
@@ -126,7 +133,7 @@ class _Terminals:
 
         def add_up(part: int) -> Floats:
             rewards = np.zeros(shape)
-            _add_rewards(*self._arrays, lead, rest, rewards, part, parts)
+            _add_rewards(self._layout, lead, rest, rewards, part, parts)
             return rewards
 
         return add_up(0) if parts == 1 else np.add(*thread_map(add_up, range(parts), work))
@@ -199,10 +206,7 @@ def _add_product(parts: Floats, count: int, one: float, other: float) -> int:
 
 @inlined
 def _add_reward_lanes(
-    starts: Indices,
-    weights: Floats,
-    own: Indices,
-    others: Indices,
+    terminals: _Layout,
     lead: Floats,
     rest: Floats,
     rewards: Floats,
@@ -211,47 +215,39 @@ def _add_reward_lanes(
     lanes: int,
     num_rest: int,
 ) -> None:
+    first_run, others, first_terminal, weights, own = terminals
     reach = np.empty(lanes)
-    for group in range(part, len(starts) - 1, parts):
+    for group in range(part, len(first_run) - 1, parts):
         played = False
         for lane in range(lanes):
             played |= lead[group, lane] != 0
         if not played:
             continue
-        for terminal in range(starts[group], starts[group + 1]):
-            weight, sequence = weights[terminal], own[terminal]
+        for run in range(first_run[group], first_run[group + 1]):
             for lane in range(lanes):
-                reach[lane] = weight * lead[group, lane]
+                reach[lane] = 1.0
             for index in range(num_rest):
-                other = others[terminal, index]
+                other = others[run, index]
                 for lane in range(lanes):
                     reach[lane] *= rest[other, lane]
-            for lane in range(lanes):
-                rewards[sequence, lane] += reach[lane]
+            if lanes == 1 and reach[0] == 0:
+                continue
+            for terminal in range(first_terminal[run], first_terminal[run + 1]):
+                weight, sequence = weights[terminal], own[terminal]
+                for lane in range(lanes):
+                    rewards[sequence, lane] += weight * lead[group, lane] * reach[lane]
 
 
 @kernel
 def _add_rewards(
-    starts: Indices,
-    weights: Floats,
-    own: Indices,
-    others: Indices,
-    lead: Floats,
-    rest: Floats,
-    rewards: Floats,
-    part: int,
-    parts: int,
+    terminals: _Layout, lead: Floats, rest: Floats, rewards: Floats, part: int, parts: int
 ) -> None:
-    lanes, num_rest = rewards.shape[1], others.shape[1]
+    lanes, num_rest = rewards.shape[1], terminals[1].shape[1]
     if lanes == 1 and num_rest == 0:
-        _add_reward_lanes(starts, weights, own, others, lead, rest, rewards, part, parts, 1, 0)
+        _add_reward_lanes(terminals, lead, rest, rewards, part, parts, 1, 0)
     elif lanes == 1 and num_rest == 1:
-        _add_reward_lanes(starts, weights, own, others, lead, rest, rewards, part, parts, 1, 1)
+        _add_reward_lanes(terminals, lead, rest, rewards, part, parts, 1, 1)
     elif lanes == 1:
-        _add_reward_lanes(
-            starts, weights, own, others, lead, rest, rewards, part, parts, 1, num_rest
-        )
+        _add_reward_lanes(terminals, lead, rest, rewards, part, parts, 1, num_rest)
     else:
-        _add_reward_lanes(
-            starts, weights, own, others, lead, rest, rewards, part, parts, lanes, num_rest
-        )
+        _add_reward_lanes(terminals, lead, rest, rewards, part, parts, lanes, num_rest)
