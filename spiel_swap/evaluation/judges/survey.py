@@ -55,6 +55,7 @@ class Survey:
         self, client: OracleClient, device: Device, concept: Concept, rng: np.random.Generator
     ) -> None:
         self._client, self._device, self._concept, self._rng = client, device, concept, rng
+        self._offsets = np.clip(0.0, *device.game.payoff_ranges.T)  # As in a ``RewardGame``.
         self._atoms = [Distributions(signals) for signals in device.signals]
         self._actions = [
             None if plans is None else Distributions(plans[:, 1:]) for plans in device.plans
@@ -79,7 +80,7 @@ class Survey:
             bounds=np.maximum(told, gains),
             coarse_gains=np.array([tally.coarse_gain for tally in tallies]),
             nash_gains=np.array([own.regrets(plan, rewards)[0] for own, plan, rewards in triples]),
-            values=np.array([tally.value for tally in tallies]),
+            values=np.array([tally.value for tally in tallies]) + self._offsets,
             temptations=[found for tally in tallies for found in tally.temptations],
             seen=max(tally.gain for tally in tallies),
             size=size,
@@ -111,6 +112,7 @@ class Survey:
             counts = np.diff(firsts, append=len(atoms))
             for part in batches(len(firsts), self._device.game.num_actions[player]):
                 payoffs = self._client.payoffs(player, profiles[firsts[part]])
+                payoffs -= self._offsets[player]
                 told, starts = np.unique(atoms[firsts[part]], return_index=True)
                 pieces = np.split(counts[part], starts[1:]), np.split(payoffs, starts[1:])
                 yield from map(_Block, told, *pieces)

@@ -21,6 +21,12 @@ def scattered(player, profiles, one_in=32):
     return (profiles[:, player] == 0) * ((37 * first + 11 * second**2) % 4099 % one_in == 0) * 1.0
 
 
+def jackpot(player, profiles):
+    """An all-pay auction, in which the top bid also wins all against one bid in a hundred."""
+    wins = (profiles[:, player] == 999) & (profiles[:, 1 - player] % 100 == 50)
+    return np.where(wins, 1.0, _AUCTION.payoff(player, profiles))
+
+
 def tabulate(game):
     profiles = np.indices(game.num_actions).reshape(game.num_players, -1).T
     tables = [game.payoff(player, profiles) for player in range(game.num_players)]
@@ -29,6 +35,8 @@ def tabulate(game):
 
 TOP_PERCENT = ss.OracleGame((1000, 1000), top_percent, (0, 1))
 SCATTERED = ss.OracleGame((100, 100, 100), scattered, (0, 1))
+JACKPOT = ss.OracleGame((1000, 1000), jackpot, (0, 1))
+_AUCTION = ss.load_game("all_pay_auction(num_actions=1000)")
 _table = functools.cache(tabulate)
 
 
@@ -91,8 +99,7 @@ class Lottery(pyspiel.Game):
 
 def judged_uniform(game, samples, seed):
     """Each trial returns an evaluation, and the true gap."""
-    device = brute.uniform_device(game)
-    return ss.evaluate(device, samples=samples, seed=seed), _true_gap(device)
+    return ss.evaluate(brute.uniform_device(game), samples=samples, seed=seed), _uniform_gap(game)
 
 
 def solved_oracle(game, epsilon, seed):
@@ -103,6 +110,11 @@ def solved_oracle(game, epsilon, seed):
 def solved_lottery(idle_digits, seed):
     result = brute.solve_quietly(Lottery(idle_digits), 0.1, seed=seed, chance_samples=100)
     return result.evaluation, 4 * ss.device.marginal_plans(result.device)[0][2, 0]
+
+
+@functools.cache
+def _uniform_gap(game):
+    return _true_gap(brute.uniform_device(game))
 
 
 def _true_gap(device):
@@ -122,6 +134,7 @@ TRIALS = {
     "scattered, solved to 0.02": functools.partial(solved_oracle, SCATTERED, 0.02),
     "scattered, uniform play, samples=2": functools.partial(judged_uniform, SCATTERED, 2),
     "scattered, uniform play, samples=256": functools.partial(judged_uniform, SCATTERED, 256),
+    "auction with a jackpot, solved to 0.05": functools.partial(solved_oracle, JACKPOT, 0.05),
     "lottery": functools.partial(solved_lottery, 0),
     "lottery of a million deals": functools.partial(solved_lottery, 6),
 }

@@ -92,6 +92,14 @@ def test_one_component_is_judged_as_a_product_however_it_is_written():
     assert ss.evaluate(told, samples=16).gap == pytest.approx(ss.evaluate(product, samples=16).gap)
 
 
+def test_a_constant_in_the_payoffs_changes_no_estimate():
+    payoffs = np.random.default_rng(3).integers(0, 9, (2, 90, 90))
+    games = (oracle_of(payoffs + shift, (shift, shift + 8)) for shift in (0, 1e15))
+    plain, shifted = (ss.evaluate(brute.uniform_device(game), samples=4) for game in games)
+    assert (shifted.kind, shifted.gap) == ("estimate", pytest.approx(plain.gap))
+    assert shifted.values - 1e15 == pytest.approx(plain.values, abs=0.2)
+
+
 def test_huge_payoffs_do_not_hide_a_gain_in_a_listing():
     own = np.array([[3, 0, 0], [5, 1, 0], [-1e18] * 3])
     game = oracle_of(np.array([own, own.T]), (-1e18, 5))
