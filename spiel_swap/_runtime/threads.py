@@ -70,7 +70,8 @@ def interruptibly(function: Callable[[], _Out], while_waiting: Callable[[], None
         except Exception as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=run, name=_NATIVE_CALL, daemon=True).start()
+    # Python must wait for it at exit: shutting down under a native call aborts the process.
+    threading.Thread(target=run, name=_NATIVE_CALL, daemon=False).start()
     while not wait([outcome], timeout=0.05).done:
         while_waiting()
     return outcome.result()

@@ -11,6 +11,8 @@ from spiel_swap.methods.names import spelling
 from spiel_swap.methods.search import Method, Record
 from spiel_swap.methods.search.goals import OPTIMAL_EPSILONS
 
+_BOUND_ROUNDING = 1e-12  # A bound allows for about this share, which an epsilon of 0 could not.
+
 Ending = Literal["finished", "time_limit", "interrupted", "running"]
 
 
@@ -58,7 +60,8 @@ class Answer:
         """Whether ``gap <= epsilon``, and the value is within 10 epsilon of the bound."""
         if self.objective is None or self.objective_value is None or self.objective_bound is None:
             return False
-        distance = abs(self.objective_bound - self.objective_value)
+        rounding = _BOUND_ROUNDING * abs(self.objective_bound)
+        distance = abs(self.objective_bound - self.objective_value) - rounding
         return self.gap <= self.epsilon and distance <= OPTIMAL_EPSILONS * self.epsilon
 
     def to_dict(self) -> dict[str, Any]:

@@ -14,9 +14,9 @@ Settings = dict[str, Any]
 _TIGHT: Settings = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 SIMPLEX: Settings = {**_TIGHT, "solver": "simplex"}
 INTERIOR: Settings = {**_TIGHT, "solver": "ipm"}
-# Past this many steps on a matrix game, interests are opposed, and other methods win.
-BRIEF_SIMPLEX: Settings = {**SIMPLEX, "presolve": "off", "simplex_iteration_limit": 2000}
-THOROUGH: Sequence[Settings] = BRIEF_SIMPLEX, INTERIOR, {"solver": "simplex"}
+# Past this many steps on a matrix game, interests are opposed, and interior points win.
+_BRIEF_SIMPLEX: Settings = {**SIMPLEX, "presolve": "off", "simplex_iteration_limit": 2000}
+THOROUGH: Sequence[Settings] = _BRIEF_SIMPLEX, INTERIOR, {"solver": "simplex"}
 
 
 class Optimum(NamedTuple):

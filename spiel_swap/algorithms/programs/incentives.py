@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-from spiel_swap._util.arrays import Floats, Matrix
+from spiel_swap._util.arrays import Floats, Ints, Matrix
 from spiel_swap.evaluation.rounding import UNIT
 from spiel_swap.games.matrix import MatrixGame, fold, unfold
 
@@ -34,15 +34,16 @@ class Incentives:
 
     def gains(self, joint: Floats) -> list[Floats]:
         """What each deviation gains under ``joint``."""
-        tables = []
-        for player, payoffs in enumerate(self.payoffs):
-            chances = unfold(joint, player)
-            if self.coarse:
-                tables.append((payoffs @ chances.sum(axis=0) - np.vdot(chances, payoffs))[None])
-            else:
-                earnings = chances @ payoffs.T
-                tables.append(earnings - earnings.diagonal()[:, None])
-        return tables
+        return [self.gains_when_told(player, joint, slice(None)) for player in range(joint.ndim)]
+
+    def gains_when_told(self, player: int, joint: Floats, told: Ints | slice) -> Floats:
+        """Some rows of one player's table of ``gains``."""
+        payoffs, chances = self.payoffs[player], unfold(joint, player)
+        if self.coarse:
+            return (payoffs @ chances.sum(axis=0) - np.vdot(chances, payoffs))[None]
+        earnings = chances[told] @ payoffs.T
+        earnings -= earnings[np.arange(len(earnings)), np.arange(len(payoffs))[told], None]
+        return earnings
 
     def costs(self, multipliers: Sequence[Floats]) -> Floats:
         """The sum of the deviations' gains at each profile, times their multipliers."""
@@ -59,14 +60,13 @@ class Incentives:
             total -= fold(own @ errors + own.sum(axis=1)[:, None] * errors, player, total.shape)
         return total
 
-    def rows(self, player: int, chosen: NDArray[np.bool_]) -> tuple[Matrix, NDArray[np.bool_]]:
-        """The least that each chosen deviation gains at each profile; and which have a row.
+    def rows(self, player: int, told: Ints, instead: Ints) -> tuple[Matrix, NDArray[np.bool_]]:
+        """The least that each of these deviations gains at each profile; and which have a row.
 
         One that gains nowhere can never be violated, and gets none.
         """
         payoffs, errors = self.payoffs[player], self._errors(player)
         cells = unfold(np.arange(payoffs.size).reshape(self.game.num_actions), player)
-        told, instead = np.nonzero(chosen)
         obeyed = np.tile(np.arange(len(payoffs)), (len(told), 1)) if self.coarse else told[:, None]
         gains = payoffs[instead, None] - payoffs[obeyed]
         gains -= (
@@ -83,14 +83,13 @@ class Incentives:
             (gains.ravel(), columns.ravel(), starts), (len(gains), cells.size)
         )
         rows.eliminate_zeros()
-        kept = np.zeros_like(chosen)
-        kept[told[tempting], instead[tempting]] = True
-        return rows, kept
+        return rows, tempting
 
     def all_rows(self) -> tuple[Matrix, list[NDArray[np.bool_]]]:
         """``rows`` for every deviation of every player."""
-        each = [self.rows(p, np.ones(shape, dtype=bool)) for p, shape in enumerate(self.shapes)]
-        return scipy.sparse.vstack([rows for rows, _ in each], "csr"), [kept for _, kept in each]
+        each = [self.rows(p, *np.indices(s).reshape(2, -1)) for p, s in enumerate(self.shapes)]
+        kept = [mask.reshape(shape) for (_, mask), shape in zip(each, self.shapes, strict=True)]
+        return scipy.sparse.vstack([rows for rows, _ in each], "csr"), kept
 
     def _errors(self, player: int) -> Floats:
         if self.errors is None:

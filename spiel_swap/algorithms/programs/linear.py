@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse
 
-from spiel_swap._util.arrays import Floats, Matrix, row_maxima
+from spiel_swap._util.arrays import Floats, Ints, Matrix, row_maxima
 from spiel_swap.algorithms.programs import highs
 from spiel_swap.evaluation.rounding import UNIT
 
@@ -19,10 +19,15 @@ _NUDGES = 0.0, 1e-9, 1e-6  # Shares by which multipliers are moved, where penalt
 
 
 class Solution(NamedTuple):
-    """Weights that a solver holds to be best, and a score that surely no feasible ones exceed."""
+    """Weights that a solver holds to be best, and a score that surely no feasible ones exceed.
+
+    Attributes:
+        values: The Lagrangian of each mass, from which the bound follows.
+    """
 
     masses: Floats
     bound: float
+    values: Floats = np.empty(0)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,16 +55,18 @@ class LinearProgram:
         attempts: Sequence[highs.Settings],
         while_waiting: Callable[[], None],
         ordinary_size: float | None = None,
+        columns: Ints | None = None,
     ) -> Solution | None:
         """Solves it in floating point; None if HiGHS does not finish.
 
-        In a game with penalties, pass the ``ordinary_size`` of its other payoffs.
+        In a game with penalties, pass the ``ordinary_size`` of its other payoffs. With ``columns``,
+        only those masses may be positive, and all are 0 if those are too few. The bound holds for
+        the whole program all the same.
         """
         if ordinary_size is None:
-            point = self._optimum(
-                np.ones(self.scores.shape[1]), self.gains, attempts, while_waiting
-            )
-            return point and Solution(point.masses, self._bound(point))
+            units = np.ones(self.scores.shape[1])
+            point = self._optimum(units, self.gains, columns, attempts, while_waiting)
+            return point and self._proved(point)
         # A profile that meets a penalty can only be very rare, so its mass gets a finer unit.
         sizes = np.maximum(row_maxima(self.gains.T), np.abs(self.scores).max(axis=0))
         units = np.where(
@@ -68,27 +75,35 @@ class LinearProgram:
         gains = scipy.sparse.csr_array(self.gains * units)
         is_cut = row_maxima(-gains) > _DETERRENT * ordinary_size
         gains.data = np.maximum(gains.data, -_DETERRENT * ordinary_size)
-        point = self._optimum(units, gains, attempts, while_waiting)
+        point = self._optimum(units, gains, columns, attempts, while_waiting)
         if point is None:
             return None
         # The faint multiplier of a row that was cut would be magnified by the true penalty.
         multipliers = np.where(is_cut, 0.0, point.multipliers)
         is_safe = row_maxima(-self.gains) <= _PENALTY * ordinary_size
         trials = ((1 - less) * multipliers + more * is_safe for less in _NUDGES for more in _NUDGES)
-        return Solution(
-            point.masses, min(self._bound(point._replace(multipliers=m)) for m in trials)
-        )
+        proofs = (self._proved(point._replace(multipliers=trial)) for trial in trials)
+        return min(proofs, key=lambda solution: solution.bound)
 
     def _optimum(
         self,
         units: Floats,
         gains: Matrix,
+        columns: Ints | None,
         attempts: Sequence[highs.Settings],
         while_waiting: Callable[[], None],
     ) -> "_Point | None":
         """HiGHS's answer, for masses in ``units``, to which ``gains`` is already scaled."""
         total = units if self.balance is None else np.eye(1, len(units))[0]
         scores = self.scores * units + (self.constants - self.constants.min())[:, None] * total
+        if (
+            columns is not None
+        ):  # One more, which scores worst and gains nothing, keeps it feasible.
+            scores, total = scores[:, columns], np.append(total[columns], 1.0)
+            scores = np.pad(
+                scores, ((0, 0), (0, 1)), constant_values=-2 * np.abs(scores).max() or -1
+            )
+            gains = _widened(gains[:, columns], len(total))
         # HiGHS's tolerances are absolute, so the scores and each row's gains are scaled to 1.
         score_unit, row_units = np.abs(scores).max() or 1.0, row_maxima(gains)
         if self.slack is not None:
@@ -100,27 +115,29 @@ class LinearProgram:
             rows = scipy.sparse.hstack([rows, -self.slack / (row_units / row_units.max())[:, None]])
         width = rows.shape[1] + 1  # The last variable is a score that no criterion falls below.
         rows, criteria = _widened(rows, width), np.zeros((len(scores), width))
-        criteria[:, : len(units)] = scores / score_unit
+        criteria[:, : len(total)] = scores / score_unit
         objective = criteria[0]
         if len(criteria) > 1:
             objective = np.eye(1, width, width - 1)[0]
             rows = scipy.sparse.vstack([rows, scipy.sparse.csr_array(objective - criteria)])
         parts = [scipy.sparse.csr_array([total]), *([] if self.balance is None else [self.balance])]
         equalities = _widened(scipy.sparse.vstack(parts), width)
-        totals, free = np.eye(1, equalities.shape[0])[0], width - len(units)
+        totals, free = np.eye(1, equalities.shape[0])[0], width - len(total)
         optimum = highs.maximise(objective, rows, equalities, totals, free, attempts, while_waiting)
         if optimum is None:
             return None
         multipliers, mix = np.split(optimum.inequalities, [len(row_units)])
+        masses, kept = np.zeros(len(units)), np.arange(len(units)) if columns is None else columns
+        masses[kept] = np.maximum(optimum.variables[: len(kept)], 0.0)
         return _Point(
-            masses=units * np.maximum(optimum.variables[: len(units)], 0.0),
+            masses=units * masses,
             mix=mix / mix.sum() if mix.sum() > 0 else np.full(len(scores), 1 / len(scores)),
             multipliers=multipliers * score_unit / row_units,
             prices=score_unit * optimum.equalities[1:],
         )
 
-    def _bound(self, point: "_Point") -> float:
-        """The most that the Lagrangian can be. It is a proof whatever the multipliers are."""
+    def _proved(self, point: "_Point") -> Solution:
+        """The bound is the most that the Lagrangian can be: a proof, whatever the multipliers."""
         mix, multipliers, prices = point.mix, self.mend(point.multipliers), point.prices
         values = mix @ self.scores - multipliers @ self.gains
         sizes = mix @ np.abs(self.scores) + multipliers @ abs(self.gains)
@@ -130,7 +147,7 @@ class LinearProgram:
         terms = 2 * np.count_nonzero(multipliers) + np.count_nonzero(prices) + len(mix) + 2
         values += UNIT * terms * sizes
         best = values.max() if self.balance is None else values[0] + np.maximum(values[1:], 0).sum()
-        return float(best + mix @ self.constants)
+        return Solution(point.masses, float(best + mix @ self.constants), values)
 
 
 class _Point(NamedTuple):

@@ -1,50 +1,90 @@
 """The linear program of a matrix game: one mass a profile, and one row a deviation."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse
 
-from spiel_swap._util.arrays import Floats
+from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.algorithms.programs import highs
 from spiel_swap.algorithms.programs.incentives import Incentives, num_coefficients
 from spiel_swap.algorithms.programs.linear import LinearProgram, Solution
+from spiel_swap.games.matrix import unfold
 
 MAX_COEFFICIENTS = 20_000_000  # HiGHS then needs about two gigabytes.
-_ALL_AT_ONCE = 1_000_000  # Below this many coefficients, one solve beats several.
-_VIOLATION = 1e-13  # As a share of the ordinary payoffs. Smaller gains are rounding.
+_ALL_AT_ONCE = 300_000  # Below this many coefficients, one solve beats several.
 _NEW_ROWS = 4  # For each action that is told, each time that rows are added.
+_FIRST_COLUMNS = 300  # Later, at most half as many again are added at a time.
+_VIOLATION = 1e-12  # As a share of the ordinary payoffs. Smaller gains are rounding.
 
 
 def solve_on_profiles(
     incentives: Incentives,
     scores: Floats,
     constants: Floats,
-    attempts: Sequence[highs.Settings],
     while_waiting: Callable[[], None],
     ordinary_size: float | None,
+    most_rows: float = math.inf,
 ) -> Solution | None:
-    """The best equilibrium; None if HiGHS does not finish, or the program grows too large.
+    """The best equilibrium; None if HiGHS fails, or more than ``most_rows`` have to be added.
 
-    Few rows bind at an optimum, so in a large game they are added as they are violated.
+    An optimum seldom has many rows that bind, or many profiles. So in a large game, rows are added
+    as they are violated, and profiles as the multipliers show that they would gain.
     """
     game = incentives.game
-    is_small = num_coefficients(game.num_actions) <= _ALL_AT_ONCE
-    rows = incentives.all_rows()[0] if is_small else scipy.sparse.csr_array((0, scores.shape[1]))
-    added = [np.full(shape, is_small) for shape in incentives.shapes]
-    while solution := LinearProgram(scores, constants, rows).solve(
-        attempts, while_waiting, ordinary_size
-    ):
-        parts = [rows]
-        for player, gains in enumerate(incentives.gains(solution.masses.reshape(game.num_actions))):
-            gains[added[player]] = 0.0
-            cutoff = np.sort(gains, axis=1)[:, -min(_NEW_ROWS, gains.shape[1]), None]
-            violated = (gains >= cutoff) & (gains > _VIOLATION * (ordinary_size or game.span))
-            if violated.sum() * (scores.shape[1] // len(gains)) + rows.nnz > MAX_COEFFICIENTS:
-                return None
-            added[player] |= violated
-            parts.append(incentives.rows(player, violated)[0])
-        rows = scipy.sparse.vstack(parts, "csr")
-        if rows.shape == parts[0].shape:
-            break
-    return solution
+    if num_coefficients(game.num_actions) <= _ALL_AT_ONCE:
+        program = LinearProgram(scores, constants, incentives.all_rows()[0])
+        return program.solve(highs.THOROUGH, while_waiting, ordinary_size)
+    rows = _Rows(incentives, _VIOLATION * (ordinary_size or game.span))
+    columns = _largest(scores.min(axis=0), _FIRST_COLUMNS)
+    while rows.matrix.shape[0] <= most_rows and rows.matrix.nnz <= MAX_COEFFICIENTS:
+        program = LinearProgram(scores, constants, rows.matrix)
+        solution = program.solve(highs.THOROUGH, while_waiting, ordinary_size, columns)
+        if solution is None:
+            return None
+        is_violated = rows.add_violated(solution.masses.reshape(game.num_actions))
+        played = solution.masses > 0
+        level = solution.values[columns].max() if played.any() else solution.values[columns].min()
+        promise = solution.values - level - _VIOLATION * np.abs(scores[:, played]).max(initial=0)
+        promise[columns] = -np.inf
+        new = _largest(promise, len(columns) // 2)
+        new = new[promise[new] > 0] if played.any() else new[np.isfinite(promise[new])]
+        if not is_violated and not len(new):
+            return solution if played.any() else None
+        columns = np.append(columns, new)
+    return None
+
+
+class _Rows:
+    """The rows that have been added."""
+
+    def __init__(self, incentives: Incentives, floor: float) -> None:
+        self._incentives, self._floor = incentives, floor
+        self.matrix = scipy.sparse.csr_array((0, math.prod(incentives.game.num_actions)))
+        self._places = [np.empty(0, dtype=np.int64) for _ in incentives.shapes]  # In their tables.
+
+    def add_violated(self, joint: Floats) -> bool:
+        """Adds the few most profitable deviations from each action, and says if there were any."""
+        incentives, parts = self._incentives, [self.matrix]
+        for player, (_, actions) in enumerate(incentives.shapes):
+            told = np.flatnonzero(
+                [True] if incentives.coarse else unfold(joint, player).any(axis=1)
+            )
+            places = told[:, None] * actions + np.arange(actions)
+            gains = incentives.gains_when_told(player, joint, told)
+            gains[np.isin(places, self._places[player])] = 0.0
+            best = np.argsort(-gains, axis=1, kind="stable")[:, :_NEW_ROWS]
+            new = np.take_along_axis(places, best, 1)[
+                np.take_along_axis(gains, best, 1) > self._floor
+            ]
+            self._places[player] = np.append(self._places[player], new)
+            parts.append(incentives.rows(player, *np.divmod(new, actions))[0])
+        self.matrix = scipy.sparse.vstack(parts, "csr")
+        return bool(self.matrix.shape != parts[0].shape)
+
+
+def _largest(values: Floats, count: int) -> Ints:
+    return (
+        np.argpartition(-values, count)[:count] if count < len(values) else np.arange(len(values))
+    )

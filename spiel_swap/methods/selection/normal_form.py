@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -30,7 +30,6 @@ from spiel_swap.methods.search.objectives import Objective
 
 QUICK_COEFFICIENTS = 300_000  # Up to this size, a linear program takes well under a second.
 LISTED_COEFFICIENTS = 5_000_000  # A tree with a larger program is quicker to climb.
-_MOST_MULTIPLIERS = 50_000_000  # One for each pair of a player's actions: 400 MB a copy.
 
 
 def program_size(game: Game, concept: Concept) -> float:
@@ -40,8 +39,7 @@ def program_size(game: Game, concept: Concept) -> float:
     counts = [treeplex.num_strategies for treeplex in game.treeplexes]
     concept = simplest(concept, game)
     if concept in ("ce", "cce"):
-        fits = concept == "cce" or sum(count**2 for count in counts) <= _MOST_MULTIPLIERS
-        return num_coefficients(counts) if fits else math.inf
+        return num_coefficients(counts)
     size = math.prod(counts) * sum(num_moves(treeplex, concept) for treeplex in game.treeplexes)
     return size if size <= MAX_COEFFICIENTS and isinstance(game, ExtensiveGame) else math.inf
 
@@ -62,7 +60,7 @@ class NormalForm:
         if math.isinf(program_size(game, concept)):
             raise TooLargeError(
                 f"{purpose} needs a constraint for each deviation, and under {concept} "
-                f'{game.name!r} has too many. Use concept="cce", or "auto" with no objective.'
+                f'{game.name!r} has too many. Use method="auto" with a linear objective.'
             )
 
     @functools.cached_property
@@ -97,17 +95,14 @@ class NormalForm:
         return form.over(tuples.of_profiles(plans)).program()
 
     def solve(
-        self,
-        objective: Objective,
-        attempts: Sequence[highs.Settings],
-        while_waiting: Callable[[], None],
+        self, objective: Objective, while_waiting: Callable[[], None], most_rows: float
     ) -> Solution | None:
-        """The program's solution in floating point, if one of the attempts finds it."""
+        """The solution in floating point, if HiGHS finds it with at most ``most_rows``."""
         size = ordinary_size(self._game)
         if self.has_triggers:
             return self.program(objective).solve(highs.THOROUGH, while_waiting, size)
         scores, constants = self.scores(objective)
-        return solve_on_profiles(self.incentives, scores, constants, attempts, while_waiting, size)
+        return solve_on_profiles(self.incentives, scores, constants, while_waiting, size, most_rows)
 
     def device(self, masses: Floats) -> Device:
         """The device that plays each profile in proportion to its mass."""
@@ -126,9 +121,7 @@ class NormalForm:
         return UNIT * (len(game.chance) + 4) * sizes
 
 
-def select(
-    search: Search, objective: Objective, attempts: Sequence[highs.Settings] = highs.THOROUGH
-) -> bool:
+def select(search: Search, objective: Objective, most_rows: float = math.inf) -> bool:
     """Offers the solution of the linear program, and says whether it found one. It is one step.
 
     Where the audit or the bound faults HiGHS's solution, the program is solved again, exactly.
@@ -138,7 +131,7 @@ def select(
     form = NormalForm(game, search.concept, purpose)
     if _offer_minimax(search, objective):
         return True
-    solution = form.solve(objective, attempts, check)
+    solution = form.solve(objective, check, most_rows)
     if solution is not None and _offer(search, form, solution):
         return True
     if program_size(game, search.concept) > QUICK_COEFFICIENTS:

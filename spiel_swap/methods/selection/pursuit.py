@@ -1,10 +1,12 @@
 """Chooses how to pursue an objective."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
-from spiel_swap.algorithms.programs import highs
 from spiel_swap.algorithms.programs.halpern import Halpern
+from spiel_swap.errors import TooLargeError
+from spiel_swap.evaluation.concepts import simplest
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.methods.search import Search, Stage, checkpoint_after
 from spiel_swap.methods.search.goals import BestScore, ConstantSumScore
@@ -21,6 +23,8 @@ from spiel_swap.methods.selection.normal_form import (
 )
 
 _HEAD_START = 1000  # The ladder's steps before a climb starts beside it. Most games need fewer.
+_MOST_MULTIPLIERS = 20_000_000  # A first-order method holds about ten copies of them.
+_MOST_ROWS = 1500  # These take a second or two. For a program that needs more, Halpern wins.
 _HALPERN_REVIEW = 50  # The fewest steps between audits, each of which costs about twenty.
 
 
@@ -32,6 +36,12 @@ def pursue(search: Search, objective: Objective, ladder: Iterator[Stage]) -> Ite
     """
     size = program_size(search.game, search.concept)
     if objective.is_entropy:
+        if not _has_room_for_multipliers(search):
+            raise TooLargeError(
+                f"The objective {objective} needs a multiplier for each pair of a player's "
+                f"strategies, and {search.game.name!r} has more than {_MOST_MULTIPLIERS:,}. "
+                'Use concept="cce", or another objective.'
+            )
         entropy = MostEntropy(search, objective)
         return _most_entropy(search, entropy, ladder, size <= QUICK_COEFFICIENTS)
     if not isinstance(search.goal, ConstantSumScore) and not isinstance(search.game, ExtensiveGame):
@@ -61,14 +71,23 @@ def _best_score(
         yield from ladder
     is_listed = size <= LISTED_COEFFICIENTS or not isinstance(game, ExtensiveGame)
     yield from islice(_until_reached(search, ladder), None if is_listed else _HEAD_START)
-    if is_listed and size > QUICK_COEFFICIENTS and select(search, objective, [highs.BRIEF_SIMPLEX]):
+    suits_halpern = is_listed and simplest(search.concept, game) in ("ce", "cce")
+    suits_halpern = suits_halpern and _has_room_for_multipliers(search)
+    most_rows = _MOST_ROWS if suits_halpern else math.inf
+    if is_listed and size > QUICK_COEFFICIENTS and select(search, objective, most_rows):
         return
     goal.stops_early = True
-    if is_listed and not NormalForm(game, search.concept, "").has_triggers:
+    if suits_halpern:
         yield from _halpern(search, objective)
-    else:
+    elif isinstance(game, ExtensiveGame):
         yield from climb(search, objective, ladder)
         yield from _until_reached(search, ladder)
+
+
+def _has_room_for_multipliers(search: Search) -> bool:
+    counts = [treeplex.num_strategies for treeplex in search.game.treeplexes]
+    is_coarse = simplest(search.concept, search.game) == "cce"
+    return is_coarse or sum(count * count for count in counts) <= _MOST_MULTIPLIERS
 
 
 def _until_reached(search: Search, ladder: Iterator[Stage]) -> Iterator[Stage]:

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import spiel_swap as ss
 from spiel_swap.algorithms.programs import highs, profiles
+from spiel_swap.methods.selection import normal_form
 from tests import brute, mediated
 
 AUMANN = [[[5, 0], [4, 1]], [[1, 0], [4, 5]]]
@@ -88,9 +89,24 @@ def test_against_cvxpy(payoffs, objective):
     assert brute.swap_gains(payoffs, joint).max() <= 1e-8
 
 
-def test_adding_constraints_as_needed_gives_the_same_optimum(monkeypatch):
+@pytest.mark.parametrize("concept", ["ce", "cce"])
+@pytest.mark.parametrize("objective", ["max_welfare", "max_min"])
+@pytest.mark.parametrize("penalty", [0, -1e15])
+def test_adding_rows_and_columns_as_needed_gives_the_same_optimum(
+    concept, objective, penalty, monkeypatch
+):
+    payoffs = RANDOM[:, :12, :12] - 0.6 * RANDOM[::-1, :12, :12]
+    payoffs[0, 3, 4] += penalty
+    payoffs[1, :, 5] += penalty
+    whole = ss.solve(payoffs, 1e-5, "lp", objective, concept=concept)
     monkeypatch.setattr(profiles, "_ALL_AT_ONCE", 0)
-    assert ss.solve(RANDOM, 1e-8, "lp").values.sum() == pytest.approx(1.941506, abs=1e-6)
+    monkeypatch.setattr(profiles, "_FIRST_COLUMNS", 4)
+    monkeypatch.setattr(normal_form, "QUICK_COEFFICIENTS", 0)  # No exact simplex comes to help.
+    grown = ss.solve(payoffs, 1e-5, "lp", objective, concept=concept)
+    assert (grown.objective_value, grown.optimal) == (
+        pytest.approx(whole.objective_value, abs=1e-5),
+        True,
+    )
 
 
 @pytest.mark.parametrize("objective", ["max_welfare", "max_gini"])
