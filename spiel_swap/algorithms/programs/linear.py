@@ -1,6 +1,7 @@
 """A linear program over the weights of a device, and the proof of its bound."""
 
 import dataclasses
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -22,12 +23,13 @@ class Solution(NamedTuple):
     """Weights that a solver holds to be best, and a score that surely no feasible ones exceed.
 
     Attributes:
-        values: The Lagrangian of each mass, from which the bound follows.
+        promise: For each mass, the rate at which more of it would raise the score, as a share of
+            the largest score. It is positive only for masses that were left out.
     """
 
     masses: Floats
     bound: float
-    values: Floats = np.empty(0)
+    promise: Floats = np.empty(0)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -81,8 +83,11 @@ class LinearProgram:
         # The faint multiplier of a row that was cut would be magnified by the true penalty.
         multipliers = np.where(is_cut, 0.0, point.multipliers)
         is_safe = row_maxima(-self.gains) <= _PENALTY * ordinary_size
-        trials = ((1 - less) * multipliers + more * is_safe for less in _NUDGES for more in _NUDGES)
-        proofs = (self._proved(point._replace(multipliers=trial)) for trial in trials)
+        proofs = []
+        for less, more in itertools.product(_NUDGES, repeat=2):
+            mix = (point.mix + less) / (1 + less * len(point.mix))
+            nudged = (1 - less) * multipliers + more * is_safe
+            proofs.append(self._proved(point._replace(mix=mix, multipliers=nudged)))
         return min(proofs, key=lambda solution: solution.bound)
 
     def _optimum(
@@ -96,49 +101,66 @@ class LinearProgram:
         """HiGHS's answer, for masses in ``units``, to which ``gains`` is already scaled."""
         total = units if self.balance is None else np.eye(1, len(units))[0]
         scores = self.scores * units + (self.constants - self.constants.min())[:, None] * total
-        if (
-            columns is not None
-        ):  # One more, which scores worst and gains nothing, keeps it feasible.
-            scores, total = scores[:, columns], np.append(total[columns], 1.0)
-            scores = np.pad(
-                scores, ((0, 0), (0, 1)), constant_values=-2 * np.abs(scores).max() or -1
-            )
-            gains = _widened(gains[:, columns], len(total))
-        # HiGHS's tolerances are absolute, so the scores and each row's gains are scaled to 1.
+        if columns is None:
+            point = self._ask_highs(scores, gains, total, attempts, while_waiting)
+            return point and point._replace(masses=units * point.masses)
+        # One more column, which scores worst and gains nothing, keeps the program feasible.
+        peak = np.abs(scores[:, columns]).max() or 1.0
+        some_scores = np.pad(scores[:, columns], ((0, 0), (0, 1)), constant_values=-2 * peak)
+        some_gains, some_total = (
+            _widened(gains[:, columns], len(columns) + 1),
+            np.append(total[columns], 1),
+        )
+        point = self._ask_highs(some_scores, some_gains, some_total, attempts, while_waiting)
+        if point is None:
+            return None
+        masses = np.zeros(len(units))
+        masses[columns] = point.masses[:-1]
+        promise = point.mix @ scores - point.multipliers @ gains - point.prices[0] * total
+        return point._replace(masses=units * masses, promise=promise / peak)
+
+    def _ask_highs(
+        self,
+        scores: Floats,
+        gains: Matrix,
+        total: Floats,
+        attempts: Sequence[highs.Settings],
+        while_waiting: Callable[[], None],
+    ) -> "_Point | None":
+        """Its tolerances are absolute, so the scores and each row's gains are scaled to 1."""
         score_unit, row_units = np.abs(scores).max() or 1.0, row_maxima(gains)
-        if self.slack is not None:
+        if self.slack is not None:  # The free variables tie the rows to one unit.
             row_units[:] = row_units.max(initial=0)
-        row_units = np.maximum(row_units, row_maxima(abs(gains)) / _DETERRENT / 10)
+        row_units = np.maximum(row_units, row_maxima(abs(gains)) / (10 * _DETERRENT))
         row_units[row_units == 0] = 1.0
         rows = scipy.sparse.csr_array(gains / row_units[:, None])
         if self.slack is not None:
             rows = scipy.sparse.hstack([rows, -self.slack / (row_units / row_units.max())[:, None]])
+
         width = rows.shape[1] + 1  # The last variable is a score that no criterion falls below.
-        rows, criteria = _widened(rows, width), np.zeros((len(scores), width))
-        criteria[:, : len(total)] = scores / score_unit
-        objective = criteria[0]
+        rows = _widened(rows, width)
+        criteria = np.pad(scores / score_unit, ((0, 0), (0, width - len(total))))
+        objective = criteria[0] if len(criteria) == 1 else np.eye(1, width, width - 1)[0]
         if len(criteria) > 1:
-            objective = np.eye(1, width, width - 1)[0]
             rows = scipy.sparse.vstack([rows, scipy.sparse.csr_array(objective - criteria)])
         parts = [scipy.sparse.csr_array([total]), *([] if self.balance is None else [self.balance])]
         equalities = _widened(scipy.sparse.vstack(parts), width)
         totals, free = np.eye(1, equalities.shape[0])[0], width - len(total)
+
         optimum = highs.maximise(objective, rows, equalities, totals, free, attempts, while_waiting)
         if optimum is None:
             return None
         multipliers, mix = np.split(optimum.inequalities, [len(row_units)])
-        masses, kept = np.zeros(len(units)), np.arange(len(units)) if columns is None else columns
-        masses[kept] = np.maximum(optimum.variables[: len(kept)], 0.0)
         return _Point(
-            masses=units * masses,
+            masses=np.maximum(optimum.variables[: len(total)], 0.0),
             mix=mix / mix.sum() if mix.sum() > 0 else np.full(len(scores), 1 / len(scores)),
             multipliers=multipliers * score_unit / row_units,
-            prices=score_unit * optimum.equalities[1:],
+            prices=score_unit * optimum.equalities,
         )
 
     def _proved(self, point: "_Point") -> Solution:
         """The bound is the most that the Lagrangian can be: a proof, whatever the multipliers."""
-        mix, multipliers, prices = point.mix, self.mend(point.multipliers), point.prices
+        mix, multipliers, prices = point.mix, self.mend(point.multipliers), point.prices[1:]
         values = mix @ self.scores - multipliers @ self.gains
         sizes = mix @ np.abs(self.scores) + multipliers @ abs(self.gains)
         if self.balance is not None:
@@ -147,16 +169,17 @@ class LinearProgram:
         terms = 2 * np.count_nonzero(multipliers) + np.count_nonzero(prices) + len(mix) + 2
         values += UNIT * terms * sizes
         best = values.max() if self.balance is None else values[0] + np.maximum(values[1:], 0).sum()
-        return Solution(point.masses, float(best + mix @ self.constants), values)
+        return Solution(point.masses, float(best + mix @ self.constants), point.promise)
 
 
 class _Point(NamedTuple):
-    """The masses; and the multipliers of the criteria, of ``gains`` and of ``balance``."""
+    """Masses; the multipliers of the criteria, of ``gains`` and of the equations; the promise."""
 
     masses: Floats
     mix: Floats
     multipliers: Floats
     prices: Floats
+    promise: Floats = np.empty(0)
 
 
 def _widened(rows: Matrix, width: int) -> Matrix:

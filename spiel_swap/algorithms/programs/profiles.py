@@ -16,6 +16,7 @@ MAX_COEFFICIENTS = 20_000_000  # HiGHS then needs about two gigabytes.
 _ALL_AT_ONCE = 300_000  # Below this many coefficients, one solve beats several.
 _NEW_ROWS = 4  # For each action that is told, each time that rows are added.
 _FIRST_COLUMNS = 300  # Later, at most half as many again are added at a time.
+_PROMISING = 1e-10  # Just below what HiGHS can tell from 0.
 _VIOLATION = 1e-12  # As a share of the ordinary payoffs. Smaller gains are rounding.
 
 
@@ -44,14 +45,12 @@ def solve_on_profiles(
         if solution is None:
             return None
         is_violated = rows.add_violated(solution.masses.reshape(game.num_actions))
-        played = solution.masses > 0
-        level = solution.values[columns].max() if played.any() else solution.values[columns].min()
-        promise = solution.values - level - _VIOLATION * np.abs(scores[:, played]).max(initial=0)
-        promise[columns] = -np.inf
+        promise = solution.promise
+        promise[columns] = 0.0
         new = _largest(promise, len(columns) // 2)
-        new = new[promise[new] > 0] if played.any() else new[np.isfinite(promise[new])]
+        new = new[promise[new] > _PROMISING]
         if not is_violated and not len(new):
-            return solution if played.any() else None
+            return solution if solution.masses.any() else None
         columns = np.append(columns, new)
     return None
 

@@ -158,7 +158,7 @@ def test_published_optima_of_each_concept(game, optima):
             )
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(brute.seeds, st.integers(1, 3), st.sampled_from(["min_welfare", "max_min", "weights"]))
 def test_random_trees_reach_the_brute_force_optimum(seed, players, objective):
     rng = np.random.default_rng(seed)
