@@ -133,7 +133,7 @@ class _Terminals:
 
         def add_up(part: int) -> Floats:
             rewards = np.zeros(shape)
-            _add_rewards(self._layout, lead, rest, rewards, part, parts)
+            _add_rewards(*self._layout, lead, rest, rewards, part, parts)
             return rewards
 
         return add_up(0) if parts == 1 else np.add(*thread_map(add_up, range(parts), work))
@@ -240,9 +240,19 @@ def _add_reward_lanes(
 
 @kernel
 def _add_rewards(
-    terminals: _Layout, lead: Floats, rest: Floats, rewards: Floats, part: int, parts: int
+    first_run: Indices,
+    others: Indices,
+    first_terminal: Indices,
+    weights: Floats,
+    own: Indices,
+    lead: Floats,
+    rest: Floats,
+    rewards: Floats,
+    part: int,
+    parts: int,
 ) -> None:
-    lanes, num_rest = rewards.shape[1], terminals[1].shape[1]
+    terminals = first_run, others, first_terminal, weights, own  # A tuple is slower to pass in.
+    lanes, num_rest = rewards.shape[1], others.shape[1]
     if lanes == 1 and num_rest == 0:
         _add_reward_lanes(terminals, lead, rest, rewards, part, parts, 1, 0)
     elif lanes == 1 and num_rest == 1:

@@ -12,6 +12,7 @@ import scipy.sparse
 
 from spiel_swap._util.arrays import Floats, Matrix, one_hot
 from spiel_swap.algorithms.programs import highs
+from spiel_swap.algorithms.programs.profiles import MAX_COEFFICIENTS
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.games.treeplex import Treeplex
@@ -25,10 +26,13 @@ _MOST_SIMPLEX_ACTIONS = 200  # If both players have more, the interior point is 
 
 
 def minimax_work(game: MatrixGame | ExtensiveGame) -> float:
-    """About how many nanoseconds ``minimax_plans`` takes."""
+    """About how many nanoseconds ``minimax_plans`` takes; infinite if it needs too much memory."""
     if isinstance(game, ExtensiveGame):
         return _SET_UP + min(game.num_actions) * _pivot_work(game)
-    return _SET_UP + _A_CELL_AN_ACTION * math.prod(game.num_actions) * min(game.num_actions)
+    cells = math.prod(game.num_actions)
+    if cells > MAX_COEFFICIENTS:
+        return math.inf
+    return _SET_UP + _A_CELL_AN_ACTION * cells * min(game.num_actions)
 
 
 def minimax_plans(
