@@ -96,6 +96,11 @@ class Dynamics:
         for learner, reward in zip(self._learners, rewards, strict=True):
             learner.observe(reward)
 
+    def step_in_turns(self) -> None:
+        """Plays one day on exact rewards, in which each player sees what those before it learnt."""
+        for player, learner in enumerate(self._learners):
+            learner.observe(self._game.rewards(player, self.plans))
+
     def _sampled_rewards(self, samples: int) -> list[Floats]:
         means = [np.zeros_like(plan) for plan in self.plans]
         for part in self._game.lane_batches(samples):

@@ -2,7 +2,7 @@
 
 import abc
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from spiel_swap import algorithms
 from spiel_swap._util.arrays import Floats
 from spiel_swap.algorithms.dynamics import Dynamics
 from spiel_swap.device import Device, joint_device
+from spiel_swap.evaluation.audit import audit
 from spiel_swap.games.base import reward_ranges
-from spiel_swap.games.matrix import MatrixGame, profile_probabilities
+from spiel_swap.games.matrix import profile_probabilities
 from spiel_swap.games.strategies import normal_form
 from spiel_swap.methods.search import Agenda, Method, Search, Stage, Task, checkpoint_after, repeat
 
@@ -24,9 +25,7 @@ class _Baseline(Method):
         """One player's learner."""
 
     def _steps(self, search: Search) -> Iterator[Stage]:
-        matrix, pure = normal_form(search.game, f"The method {self.name!r}")
-        learners = list(map(self._learner, matrix.num_actions, reward_ranges(matrix)))
-        return Agenda(repeat(_JointPlay(search, self.name, matrix, pure, learners).to_checkpoint))
+        return Agenda(repeat(_JointPlay(search, self.name, self._learner).to_checkpoint))
 
 
 class _JointPlay:
@@ -36,19 +35,26 @@ class _JointPlay:
         self,
         search: Search,
         label: str,
-        matrix: MatrixGame,
-        pure: list[Floats] | None,
-        learners: list[algorithms.Learner],
+        learner: Callable[[int, tuple[float, float]], algorithms.Learner],
     ) -> None:
-        self._search, self._pure = search, pure
-        self._dynamics = Dynamics(matrix, learners)
-        self._total = np.zeros(matrix.num_actions)
+        self._search, self._learner = search, learner
         self._stage = Stage(label, self._device, self._plans)
+        self._start()
 
     def to_checkpoint(self) -> list[Task]:
+        if self._search.rewards.source() is not self._source:
+            self._start()
         day = self._search.day
         days = checkpoint_after(day, spacing=16, growth=1.2) - day
         return [repeat(self._play_day, days), self._offer]
+
+    def _start(self) -> None:
+        purpose = f"The method {self._stage.label!r}"
+        self._source = self._search.rewards.exact(purpose)
+        matrix, self._pure = normal_form(self._source, purpose)
+        learners = list(map(self._learner, matrix.num_actions, reward_ranges(matrix)))
+        self._dynamics = Dynamics(matrix, learners)
+        self._total = np.zeros(matrix.num_actions)
 
     def _play_day(self) -> Stage:
         strategies = [plan[1:] for plan in self._dynamics.plans]
@@ -58,7 +64,13 @@ class _JointPlay:
         return self._stage
 
     def _offer(self) -> None:
-        self._search.offer(self._stage.label, self._device())
+        search, device = self._search, self._device()
+        gap = search.offer(self._stage.label, device)
+        if self._source is search.game:
+            return
+        # Harsher penalties slow these learners, so they wait until the softened game is solved.
+        if audit(device, self._source, search.concept).gap < min(gap, search.goal.target) / 2:
+            search.rewards.review()
 
     def _device(self) -> Device:
         return joint_device(self._search.game, self._total / self._total.sum(), self._pure)

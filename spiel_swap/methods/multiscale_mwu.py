@@ -10,8 +10,8 @@ from spiel_swap._util import checks, display
 from spiel_swap.errors import InputError, TooLargeError
 from spiel_swap.methods.search import Agenda, Method, Search, Stage, repeat
 from spiel_swap.methods.search.goals import LastDevice
+from spiel_swap.methods.steps.mwu_rounds import ExactRounds, SampledRounds, Settings
 from spiel_swap.methods.steps.paper_run import PaperRun
-from spiel_swap.methods.steps.races import RacedRounds
 
 _DEPTH, _BLOCK = 2, 4  # The practical settings. More threads or longer blocks only slow a run.
 _MOST_SAMPLES = 10_000_000
@@ -24,7 +24,8 @@ class MultiScaleMWU(Method):
     """Partition-function MWU threads.
 
     By default the threads are optimistic and never restart, short races choose the step, and the
-    days are reweighted into a small device. Those four things are ours.
+    days are averaged or reweighted into a small device. On exact rewards the threads also forget,
+    and the players learn in turns. All of that is ours.
 
     Attributes:
         paper: Runs Algorithm 2 untouched for ``block ** depth`` days, and returns the paper's
@@ -69,7 +70,10 @@ class MultiScaleMWU(Method):
             search.goal = LastDevice(search.goal.target)
             return Agenda(PaperRun(search, self.name, depth, block, samples).play)
         blocks = [*[self.block or _BLOCK] * ((self.depth or _DEPTH) - 1), None]
-        return Agenda(repeat(RacedRounds(search, self.name, blocks, self.step, samples).next_round))
+        settings = Settings(self.name, blocks, self.step, samples)
+        is_sampled = search.rewards.samples_a_day(samples, needed=1)
+        rounds = SampledRounds(search, settings) if is_sampled else ExactRounds(search, settings)
+        return Agenda(repeat(rounds.next_round))
 
     def _samples(self, search: Search) -> int | None:
         samples = self.samples

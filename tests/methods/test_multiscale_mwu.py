@@ -52,3 +52,35 @@ def test_the_papers_sample_size():
 def test_what_cannot_be_afforded_is_refused_with_the_figure(game, epsilon, method, figure):
     with pytest.raises(ss.TooLargeError, match=f"{figure}.*practical settings"):
         ss.solve(game, epsilon, method)
+
+
+@pytest.mark.parametrize(
+    ("game", "epsilon", "days"),
+    [
+        ("leduc_poker", 0.01, 3000),
+        ("kuhn_poker(players=3)", 1e-3, 2000),
+        ("kuhn_poker", 1e-8, 5000),  # Out of the average's reach, so a round takes over.
+        ("random_bayesian(types=12,actions=6,seed=7)", 1e-3, 5000),
+    ],
+)
+def test_the_days_that_it_needs(game, epsilon, days):
+    result = ss.solve(game, epsilon, "multiscale_mwu")
+    assert result.converged
+    assert result.history[-1].day <= days
+
+
+@pytest.mark.parametrize("settings", ["step=4", "depth=1", "depth=3,block=2", "step=2,samples=8"])
+def test_settings_reach_the_value_of_kuhn(kuhn, settings):
+    result = ss.solve(kuhn, 0.01, f"multiscale_mwu({settings})")
+    assert result.values[0] == pytest.approx(-1 / 18, abs=0.02)
+
+
+@pytest.mark.parametrize("method", ["multiscale_mwu", "blum_mansour", "hart_mas_colell"])
+def test_a_huge_penalty_costs_no_more_days_than_a_moderate_one(method):
+    days = []
+    for penalty in -30, -1e9, -1e20:
+        table = np.array([[0, 2, 1, 1], [1, 0, 2, 1], [2, 1, 0, 1], [penalty] * 4])
+        result = ss.solve((table, table.T), 0.05, method, time_limit=20)
+        assert brute.swap_gains(np.array([table, table.T]), result.device.joint()).max() <= 0.05
+        days.append(result.history[-1].day)
+    assert max(days[1:]) <= 2 * days[0]

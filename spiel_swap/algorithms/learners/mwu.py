@@ -75,6 +75,23 @@ class MWU(Learner):
         tree.plan(self._behaviour, out=self.plan)
 
 
+class DiscountedMWU(MWU):
+    """Optimistic MWU that forgets, so that its early mistakes do not hold it back.
+
+    After update ``t`` the summed rewards are multiplied by ``(t / (t + 1)) ** discount``. It thus
+    remembers about its last ``t / (discount + 1)`` updates.
+    """
+
+    def __init__(self, num_actions: int | Treeplex, step: float, discount: float) -> None:
+        super().__init__(num_actions, step=step, optimistic=True)
+        self._discount, self._updates = discount, 0
+
+    def observe(self, reward: Floats) -> None:
+        super().observe(reward)
+        self._updates += 1
+        self._totals *= (self._updates / (self._updates + 1)) ** self._discount
+
+
 @kernel
 def _reweigh(
     parent: Indices, first: Indices, totals: Floats, work: Floats, step: float, optimism: float

@@ -20,24 +20,35 @@ _MOST_AUDIT_SAMPLES = 2**16
 
 
 class Window:
-    """Play, with the average plans over a stretch of its days."""
+    """Play, with the average plans over a stretch of its days.
+
+    Args:
+        samples: The samples a day that the user asked for.
+        in_turns: Whether the players learn one after another. That needs exact rewards.
+    """
 
     def __init__(
-        self, search: Search, learners: Sequence[Learner], size: Size, samples: int | None
+        self,
+        search: Search,
+        learners: Sequence[Learner],
+        size: Size,
+        samples: int | None = None,
+        in_turns: bool = False,
     ) -> None:
         self._search = search
         samples = search.rewards.samples_a_day(samples, size.samples)
         self._dynamics = search.rewards.dynamics(learners, samples)
+        self._learn = self._dynamics.step_in_turns if in_turns else self._dynamics.step
         self._average = self._earlier = Average(self.today())
 
     def restart(self) -> None:
         """Starts a new stretch."""
         self._earlier, self._average = self._average, Average(self.today())
 
-    def play_day(self) -> None:
+    def play_day(self, weight: float = 1.0) -> None:
         """Adds today to the average, and lets the players learn from it."""
-        self._average.add(self.today())
-        self._dynamics.step()
+        self._average.add(self.today(), weight)
+        self._learn()
         self._search.day += 1
 
     def today(self) -> list[Floats]:
@@ -70,9 +81,10 @@ class Round:
         learners: Sequence[Learner],
         size: Size,
         samples: int | None = None,
+        in_turns: bool = False,
     ) -> None:
         self._search, self._size, self._tactics = search, size, search.rewards.tactics
-        self._window = Window(search, learners, size, samples)
+        self._window = Window(search, learners, size, samples, in_turns)
         self._stage = Stage(label, self._window.wide_device, self._window.today)
         later = size.days // 2
         self._kept_days = np.sort(later + search.rng.integers(size.days - later, size=size.atoms))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import spiel_swap as ss
 from spiel_swap.algorithms import MWU
+from spiel_swap.algorithms.learners.mwu import DiscountedMWU
 from tests import brute
 
 
@@ -63,3 +64,12 @@ def test_regret_bound_against_an_adaptive_adversary(actions, days, width, spread
         earned += width * strategy @ paid
         learner.update(width * paid)
     assert totals.max() - earned <= 2 * width * math.sqrt(days * math.log(actions))
+
+
+def test_discounting_weights_each_day_by_a_power_of_its_number():
+    rewards = np.random.default_rng(0).random((6, 3))
+    learner = DiscountedMWU(3, step=2.0, discount=2)
+    for reward in rewards:
+        learner.update(reward)
+    weights = np.exp(2.0 * ((np.arange(1, 7) / 6) ** 2 @ rewards + rewards[-1]))
+    assert learner.strategy() == pytest.approx(weights / weights.sum())
