@@ -11,14 +11,19 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse
 
-from spiel_swap._util.arrays import Floats
+from spiel_swap._runtime.jit import kernel
+from spiel_swap._util.arrays import Floats, Matrix
 from spiel_swap.algorithms.programs.incentives import Incentives, largest_gain
 
 _FIRST_LENGTH = 0.1
 _PEAK_STEPS = 50  # A step may not rise above the highest value of this many before it.
 _SHORT_STEPS = 5  # The short lengths that are remembered.
 _AGREEMENT = 0.7  # The ratio of the two lengths above which the long one is safe.
+_MOST_SHARED = 0.9  # Of a constraint's length, so that the remainder never vanishes.
+_WORTH_PACKING = 20_000  # Multipliers. With fewer, a dense product is as quick.
+_SPARSE_BELOW = 0.06  # The density at which sparse products overtake BLAS.
 _LOG_NEGLIGIBLE = -300.0  # Smaller masses would be slow subnormals.
 _ROUNDING = 1e-13  # Allowed for in a bound, as a share of the largest cost that counts.
 
@@ -67,60 +72,161 @@ def descend(incentives: Incentives, entropy: Entropy) -> Iterator[Iterate]:
     short ones. A step may go uphill, but not above the recent peak. The error is the gap, or the
     slack in constraints that have a multiplier, if that is larger.
     """
-    dual = _Dual(incentives, entropy)
-    point, length = np.zeros(len(dual.scale)), _FIRST_LENGTH
-    value, gradient, iterate = dual.evaluate(point)
+    metrics = [_Metric(payoffs, incentives) for payoffs in incentives.payoffs]
+    point, length = [np.zeros(shape) for shape in incentives.shapes], _FIRST_LENGTH
+    value, gains, iterate = _evaluate(incentives, entropy, metrics, point)
     values, shorts = deque([value], maxlen=_PEAK_STEPS), deque[float](maxlen=_SHORT_STEPS)
+    size = iterate.joint.size  # The gradient is the gains of masses whose mean is 1.
     while True:
         yield iterate
-        trial = np.maximum(point - length * gradient, 0.0)
-        value, slope, iterate = dual.evaluate(trial)
-        if not value <= max(values) + 1e-9 * iterate.joint.size:
+        trial = [m.step(x, g, length * size) for m, x, g in zip(metrics, point, gains, strict=True)]
+        value, new_gains, iterate = _evaluate(incentives, entropy, metrics, trial)
+        if not value <= max(values) + 1e-9 * size:
             length /= 4
             continue
-        move = trial - point
-        bend = (slope - gradient) * (move != 0)
-        if (curvature := move @ bend) > 0:
-            long, short = move @ move / curvature, curvature / (bend @ bend)
+        tables = zip(metrics, point, trial, gains, new_gains, strict=True)
+        move, curvature, bend = np.sum([m.products(*rest) for m, *rest in tables], axis=0)
+        if curvature > 0 and bend > 0:
+            long, short = move / curvature / size, curvature / bend / size
             shorts.append(short)
             length = min(shorts) if short < _AGREEMENT * long else long
-        point, gradient = trial, slope
+        point, gains = trial, new_gains
         values.append(value)
 
 
-class _Dual:
-    """The dual function, in multipliers scaled so that every constraint has the same length."""
+class _Metric:
+    """How the length of a move in one player's multipliers is measured.
 
-    def __init__(self, incentives: Incentives, entropy: Entropy) -> None:
+    All the constraints of an action that is told share that action's own payoffs, which makes one
+    direction far steeper than the rest. So each constraint is split into its part along those
+    payoffs and the remainder, and a move ``m`` in one row has the squared length
+
+        (shared @ m) ** 2 + sum(m ** 2 / ease)
+
+    Attributes:
+        lengths: Those of the constraints.
+    """
+
+    def __init__(self, payoffs: Floats, incentives: Incentives) -> None:
         from scipy.spatial.distance import cdist
 
-        self._incentives, self._entropy = incentives, entropy
-        distances = [cdist(table, table) for table in incentives.payoffs]
+        # A term that does not depend on the player's own action changes none of its gains.
+        norms = np.linalg.norm(payoffs - payoffs.mean(axis=0), axis=1)
         if incentives.coarse:
-            distances = [np.linalg.norm(table, axis=0) for table in distances]
-        lengths = np.concatenate([table.ravel() for table in distances])
-        differ = lengths > 10 * incentives.game.resolution
-        self.scale = np.divide(1, lengths, out=np.zeros_like(lengths), where=differ)
-        self._cuts = np.cumsum([table.size for table in distances])[:-1]
+            shared = np.full((1, len(norms)), np.linalg.norm(norms))
+            self.lengths = np.sqrt(shared**2 + len(norms) * norms**2)
+        else:
+            self.lengths, told = cdist(payoffs, payoffs), norms[:, None]
+            shared = (told**2 + self.lengths**2 - norms**2) / (2 * np.where(told, told, np.inf))
+        differ = self.lengths > 10 * incentives.game.resolution
+        self._shared = np.clip(shared, 0.0, _MOST_SHARED * self.lengths) * differ
+        remainder = self.lengths**2 - self._shared**2
+        self._ease = np.divide(1, remainder, out=np.zeros_like(remainder), where=differ)
 
-    def evaluate(self, point: Floats) -> tuple[float, Floats, Iterate]:
-        """The dual's value and gradient, and where they lead."""
-        incentives = self._incentives
-        multipliers = list(
-            map(np.reshape, np.split(point * self.scale, self._cuts), incentives.shapes)
-        )
-        value, masses = self._entropy.best_response(incentives.costs(multipliers))
-        joint = masses / masses.sum()
-        gains = incentives.gains(joint)
-        flat_gains = np.concatenate([table.ravel() for table in gains])
-        slack = -np.min(flat_gains * np.minimum(point, 1.0))
-        iterate = Iterate(joint, multipliers, max(slack, largest_gain(gains)))
-        return value, -flat_gains * self.scale * joint.size, iterate
+    def step(self, multipliers: Floats, gains: Floats, length: float) -> Floats:
+        """Moves along ``gains``, to the nearest multipliers that are not negative."""
+        return _step(self._shared, self._ease, multipliers, gains, length)
+
+    def products(self, *tables: Floats) -> tuple[float, float, float]:
+        """See ``_products``."""
+        return _products(self._shared, self._ease, *tables)
+
+
+def _evaluate(
+    incentives: Incentives, entropy: Entropy, metrics: list[_Metric], multipliers: list[Floats]
+) -> tuple[float, list[Floats], Iterate]:
+    """The dual's value, the deviations' gains, and where they come from."""
+    value, masses = entropy.best_response(incentives.costs(list(map(_packed, multipliers))))
+    joint = masses / masses.sum()
+    gains = incentives.gains(joint)
+    slack = max(map(_slack, gains, multipliers, [metric.lengths for metric in metrics]))
+    return value, gains, Iterate(joint, multipliers, max(slack, largest_gain(gains)))
+
+
+def _packed(table: Floats) -> Matrix:
+    """A large table as a sparse one, if most of it is 0. Few constraints bind in most games."""
+    if table.size < _WORTH_PACKING:
+        return table
+    cells = np.flatnonzero(table > 0)
+    if len(cells) > _SPARSE_BELOW * table.size:
+        return table
+    return scipy.sparse.csr_array(
+        (table.take(cells), np.divmod(cells, table.shape[1])), table.shape
+    )
+
+
+@kernel
+def _slack(gains: Floats, multipliers: Floats, lengths: Floats) -> float:
+    """The most by which a constraint with a multiplier fails to bind. A faint one counts less."""
+    slack = 0.0
+    for row in range(len(gains)):
+        for column in range(gains.shape[1]):
+            weight = min(multipliers[row, column] * lengths[row, column], 1.0)
+            slack = max(slack, -gains[row, column] * weight)
+    return slack
+
+
+@kernel
+def _step(shared: Floats, ease: Floats, start: Floats, gains: Floats, length: float) -> Floats:
+    """Newton's method finds each row's ``shared @ move``, dropping multipliers that reach 0."""
+    end = np.empty_like(start)
+    rows, columns = start.shape
+    for row in range(rows):
+        push, count = 0.0, columns + 1
+        for attempt in range(columns + 3):
+            total, weight, num_positive = 0.0, 1.0, 0
+            for column in range(columns):
+                share, rate = shared[row, column], ease[row, column]
+                if start[row, column] == 0 and length * gains[row, column] <= push * share:
+                    end[row, column] = 0.0  # Most are at rest, and this spares them the work.
+                    continue
+                free_move = length * gains[row, column] * rate
+                moved = start[row, column] + free_move - push * share * rate
+                end[row, column] = max(moved, 0.0)
+                if moved <= 0:
+                    total -= share * start[row, column]
+                else:
+                    total += share * free_move
+                    weight += share * share * rate
+                    num_positive += 1
+            if attempt > 1 and num_positive >= count:  # After the first, the push only grows.
+                break
+            push, count = total / weight, num_positive
+    return end
+
+
+@kernel
+def _products(
+    shared: Floats, ease: Floats, start: Floats, end: Floats, before: Floats, after: Floats
+) -> tuple[float, float, float]:
+    """The squared length of a move, its product with the fall in gains, and that fall's square.
+
+    The last is in the inverse metric (by Sherman and Morrison), over the multipliers that moved.
+    """
+    move_squared = product = fall_squared = 0.0
+    for row in range(len(start)):
+        shared_move, shared_fall, weight = 0.0, 0.0, 1.0
+        for column in range(start.shape[1]):
+            move = end[row, column] - start[row, column]
+            if move == 0:
+                continue
+            share, rate = shared[row, column], ease[row, column]
+            fall = before[row, column] - after[row, column]
+            move_squared += move * move / rate
+            product += move * fall
+            fall_squared += fall * fall * rate
+            shared_move += share * move
+            shared_fall += share * fall * rate
+            weight += share * share * rate
+        move_squared += shared_move**2
+        fall_squared -= shared_fall**2 / weight
+    return move_squared, product, fall_squared
 
 
 def _gini(scores: Floats, copies: Floats) -> tuple[float, Floats]:
     """Maximises ``sum(scores * x - x**2 / (2 copies))`` over ``x >= 0`` with mean 1."""
-    active = copies
+    active, peak = copies, scores.max()
+    scores = scores - peak  # Else huge scores would leave none above the level.
     while True:  # Michelot's projection: drop what falls below the level, and level again.
         level = (np.vdot(active, scores) - scores.size) / active.sum()
         above = active * (scores > level)
@@ -128,7 +234,7 @@ def _gini(scores: Floats, copies: Floats) -> tuple[float, Floats]:
             break
         active = above
     masses = active * (scores - level)
-    return float(np.vdot(masses, scores + level) / 2), masses
+    return float(np.vdot(masses, scores + level) / 2 + peak * scores.size), masses
 
 
 def _entropy(scores: Floats, copies: Floats) -> tuple[float, Floats]:
