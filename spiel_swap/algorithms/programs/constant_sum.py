@@ -12,7 +12,7 @@ from spiel_swap.algorithms.programs.minimax import minimax_plans
 # With fewer profiles, the minimax program costs more than it saves. With more, it takes minutes.
 _FEWEST_PROFILES, _MOST_PROFILES = 200, 1_000_000
 _TIE = 1e-6  # An action this near the best, as a share of the payoff range, can be played.
-_DUST = 1e-12  # A smaller probability is the linear program's rounding.
+_DUST = 1e-12  # A smaller probability, or share of the payoff range, is rounding.
 _POWERS = 20
 
 
@@ -35,11 +35,16 @@ class Minimax:
     def of(cls, incentives: Incentives, while_waiting: Callable[[], None]) -> "Minimax | None":
         """None if the game has no constant sum, or if they are not worth finding."""
         game = incentives.game
-        if game.is_constant_sum and _FEWEST_PROFILES <= game.payoffs[0].size <= _MOST_PROFILES:
-            plans = minimax_plans(game, while_waiting)
-            if plans is not None:
-                return cls(incentives, [p[1:, 0] * (p[1:, 0] > _DUST) for p in plans])
-        return None
+        is_worth_it = _FEWEST_PROFILES <= game.payoffs[0].size <= _MOST_PROFILES
+        if game.num_players != 2 or not is_worth_it or not game.span:
+            return None
+        # A tree's normal form holds rounded sums, so its total need only be nearly constant.
+        if np.ptp(incentives.payoffs[0] + incentives.payoffs[1].T) > _DUST * game.span:
+            return None
+        plans = minimax_plans(game, while_waiting)
+        if plans is None:
+            return None
+        return cls(incentives, [plan[1:, 0] * (plan[1:, 0] > _DUST) for plan in plans])
 
     def product(self, entropy: Entropy) -> Iterate:
         """The product of the strategies, with multipliers that prove it the best, if it is.

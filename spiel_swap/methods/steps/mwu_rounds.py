@@ -20,6 +20,7 @@ _HANDICAP = 2  # A step so large that play oscillates looks good at first, and l
 _LONG_DISCOUNT = 1  # A long memory, with which play settles down wherever it can.
 _AVERAGE_POWER = 2  # Day t of the long run has weight t**2.
 _REACH = 128  # In rounds' days. If the long run would need more, reweighting gets its turn.
+_LEADERS_TURN = 8  # Times all the days so far: the turn of a long run that no round has beaten.
 _FIRST_STALL_DAY = 256  # Before this, the gap moves too unevenly to call a stall.
 _STALL_GROWTH = 4  # It has stalled if the days grow by this factor, and the gap does not halve.
 
@@ -91,13 +92,16 @@ class ExactRounds:
         self._rounds += 1
         self._size = Size.of(search, index)
         if index == 0:
+            self._turn = self._size.days
             race: list[Task] = [] if self._settings.step else [self._race.run]
             return [*race, self._start_long_run, self._play_round]
         search.rewards.review()
-        if self._long_run.gap > search.gap and not search.rewards.source().is_constant_sum:
+        leads = self._long_run.gap <= search.gap
+        if not leads and not search.rewards.source().is_constant_sum:
             return [self._play_round]
+        self._turn = search.day * (_LEADERS_TURN if leads else 1)
         if not self._long_run.has_stalled:
-            return [functools.partial(self._long_run.play, self._size), self._play_round]
+            return [self._play_long_run, self._play_round]
         if self._settings.step:
             return [self._play_round]
         return [self._start_long_run, self._play_round]
@@ -111,7 +115,10 @@ class ExactRounds:
         window = self._window(self._race.step / 2**self._long_runs)
         self._long_runs += 1
         self._long_run = _LongRun(self._search, self._settings.label, window)
-        return self._long_run.play(self._size)
+        return self._play_long_run()
+
+    def _play_long_run(self) -> list[Task]:
+        return self._long_run.play(self._turn, _REACH * self._size.days)
 
     def _play_round(self) -> list[Task]:
         search, settings = self._search, self._settings
@@ -138,9 +145,9 @@ class _LongRun:
     def has_stalled(self) -> bool:
         return self._day >= max(_STALL_GROWTH * self._halved_day, _FIRST_STALL_DAY)
 
-    def play(self, size: Size) -> list[Task]:
-        """Doubles its days, and goes on from there if the target is within reach."""
-        self._last_day, self._reach = max(2 * self._day, size.days), _REACH * size.days
+    def play(self, days: int, reach: int) -> list[Task]:
+        """Plays so many days, and goes on if it should meet the target by day ``reach``."""
+        self._last_day, self._reach = self._day + days, reach
         return [self._play_to_checkpoint]
 
     def _play_to_checkpoint(self) -> list[Task]:

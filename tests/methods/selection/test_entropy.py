@@ -31,7 +31,7 @@ def zero_sum(table):
 def games():
     rng = np.random.default_rng(0)
     unique = rng.normal(size=(16, 14))
-    repeated = np.vstack([unique, unique])[:, 1:]  # Its minimax strategies are not unique.
+    repeated = np.vstack([unique[:8], unique[:8]])  # Its minimax strategies are not unique.
     return [zero_sum(unique), zero_sum(repeated), rng.random((3, 4, 3, 5))]
 
 
