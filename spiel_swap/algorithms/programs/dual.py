@@ -12,16 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import NDArray
 
 from spiel_swap._runtime.jit import kernel
 from spiel_swap._util.arrays import Floats, Matrix
 from spiel_swap.algorithms.programs.incentives import Incentives, largest_gain
+from spiel_swap.algorithms.programs.metric import Metric
+from spiel_swap.games.matrix import unfold
 
 _FIRST_LENGTH = 0.1
 _PEAK_STEPS = 50  # A step may not rise above the highest value of this many before it.
 _SHORT_STEPS = 5  # The short lengths that are remembered.
 _AGREEMENT = 0.7  # The ratio of the two lengths above which the long one is safe.
-_MOST_SHARED = 0.9  # Of a constraint's length, so that the remainder never vanishes.
 _WORTH_PACKING = 20_000  # Multipliers. With fewer, a dense product is as quick.
 _SPARSE_BELOW = 0.06  # The density at which sparse products overtake BLAS.
 _LOG_NEGLIGIBLE = -300.0  # Smaller masses would be slow subnormals.
@@ -66,21 +68,22 @@ class Iterate(NamedTuple):
 
 
 def descend(incentives: Incentives, entropy: Entropy) -> Iterator[Iterate]:
-    """Projected gradient steps of Barzilai-Borwein length, without end.
+    """Projected gradient steps of Barzilai-Borwein length in a ``Metric``, without end.
 
     The long estimate of the length is taken where the two agree, and else the least of the recent
     short ones. A step may go uphill, but not above the recent peak. The error is the gap, or the
     slack in constraints that have a multiplier, if that is larger.
     """
-    metrics = [_Metric(payoffs, incentives) for payoffs in incentives.payoffs]
+    metrics = [Metric(payoffs, incentives) for payoffs in incentives.payoffs]
+    screen = _Screen(incentives, [metric.lengths for metric in metrics])
     point, length = [np.zeros(shape) for shape in incentives.shapes], _FIRST_LENGTH
-    value, gains, iterate = _evaluate(incentives, entropy, metrics, point)
+    value, gains, iterate = _evaluate(incentives, entropy, screen, point)
     values, shorts = deque([value], maxlen=_PEAK_STEPS), deque[float](maxlen=_SHORT_STEPS)
     size = iterate.joint.size  # The gradient is the gains of masses whose mean is 1.
     while True:
         yield iterate
         trial = [m.step(x, g, length * size) for m, x, g in zip(metrics, point, gains, strict=True)]
-        value, new_gains, iterate = _evaluate(incentives, entropy, metrics, trial)
+        value, new_gains, iterate = _evaluate(incentives, entropy, screen, trial)
         if not value <= max(values) + 1e-9 * size:
             length /= 4
             continue
@@ -94,52 +97,58 @@ def descend(incentives: Incentives, entropy: Entropy) -> Iterator[Iterate]:
         values.append(value)
 
 
-class _Metric:
-    """How the length of a move in one player's multipliers is measured.
+class _Screen:
+    """Spares a large game the gains of deviations that are far from tempting.
 
-    All the constraints of an action that is told share that action's own payoffs, which makes one
-    direction far steeper than the rest. So each constraint is split into its part along those
-    payoffs and the remainder, and a move ``m`` in one row has the squared length
-
-        (shared @ m) ** 2 + sum(m ** 2 / ease)
-
-    Attributes:
-        lengths: Those of the constraints.
+    Since all were last computed, a gain has risen by at most the length of its constraint times
+    that of the change in its row of the distribution. One that cannot have reached 0 that way, and
+    has no multiplier, keeps its old value.
     """
 
-    def __init__(self, payoffs: Floats, incentives: Incentives) -> None:
-        from scipy.spatial.distance import cdist
+    def __init__(self, incentives: Incentives, lengths: list[Floats]) -> None:
+        self._incentives, self.lengths = incentives, lengths
+        self._is_large = sum(table.size for table in lengths) >= _WORTH_PACKING
+        self._payoffs = list(map(np.ascontiguousarray, incentives.payoffs))
+        self._gains: list[Floats] = []
 
-        # A term that does not depend on the player's own action changes none of its gains.
-        norms = np.linalg.norm(payoffs - payoffs.mean(axis=0), axis=1)
-        if incentives.coarse:
-            shared = np.full((1, len(norms)), np.linalg.norm(norms))
-            self.lengths = np.sqrt(shared**2 + len(norms) * norms**2)
-        else:
-            self.lengths, told = cdist(payoffs, payoffs), norms[:, None]
-            shared = (told**2 + self.lengths**2 - norms**2) / (2 * np.where(told, told, np.inf))
-        differ = self.lengths > 10 * incentives.game.resolution
-        self._shared = np.clip(shared, 0.0, _MOST_SHARED * self.lengths) * differ
-        remainder = self.lengths**2 - self._shared**2
-        self._ease = np.divide(1, remainder, out=np.zeros_like(remainder), where=differ)
+    def gains(self, joint: Floats, multipliers: list[Floats]) -> list[Floats]:
+        """``Incentives.gains``, wherever they are positive or have a multiplier."""
+        if self._gains and self._is_large and not self._incentives.coarse:
+            needed = [self._needed(player, joint, own) for player, own in enumerate(multipliers)]
+            if all(np.count_nonzero(mask) <= _SPARSE_BELOW * mask.size for mask in needed):
+                tables = zip(self._gains, needed, self._payoffs, strict=True)
+                return [
+                    _refreshed(*own, np.ascontiguousarray(unfold(joint, player)))
+                    for player, own in enumerate(tables)
+                ]
+        self._joint, self._gains = joint, self._incentives.gains(joint)
+        return self._gains
 
-    def step(self, multipliers: Floats, gains: Floats, length: float) -> Floats:
-        """Moves along ``gains``, to the nearest multipliers that are not negative."""
-        return _step(self._shared, self._ease, multipliers, gains, length)
+    def _needed(self, player: int, joint: Floats, multipliers: Floats) -> NDArray[np.bool_]:
+        change = unfold(joint - self._joint, player)
+        drift = np.sqrt(np.einsum("ij,ij->i", change, change))[:, None]
+        return (multipliers > 0) | (self._gains[player] > -drift * self.lengths[player])
 
-    def products(self, *tables: Floats) -> tuple[float, float, float]:
-        """See ``_products``."""
-        return _products(self._shared, self._ease, *tables)
+
+@kernel
+def _refreshed(old: Floats, needed: NDArray[np.bool_], payoffs: Floats, chances: Floats) -> Floats:
+    gains = old.copy()
+    for told in range(len(gains)):
+        obedient = chances[told] @ payoffs[told]
+        for instead in range(len(gains)):
+            if needed[told, instead]:
+                gains[told, instead] = chances[told] @ payoffs[instead] - obedient
+    return gains
 
 
 def _evaluate(
-    incentives: Incentives, entropy: Entropy, metrics: list[_Metric], multipliers: list[Floats]
+    incentives: Incentives, entropy: Entropy, screen: _Screen, multipliers: list[Floats]
 ) -> tuple[float, list[Floats], Iterate]:
     """The dual's value, the deviations' gains, and where they come from."""
     value, masses = entropy.best_response(incentives.costs(list(map(_packed, multipliers))))
     joint = masses / masses.sum()
-    gains = incentives.gains(joint)
-    slack = max(map(_slack, gains, multipliers, [metric.lengths for metric in metrics]))
+    gains = screen.gains(joint, multipliers)
+    slack = max(map(_slack, gains, multipliers, screen.lengths))
     return value, gains, Iterate(joint, multipliers, max(slack, largest_gain(gains)))
 
 
@@ -164,63 +173,6 @@ def _slack(gains: Floats, multipliers: Floats, lengths: Floats) -> float:
             weight = min(multipliers[row, column] * lengths[row, column], 1.0)
             slack = max(slack, -gains[row, column] * weight)
     return slack
-
-
-@kernel
-def _step(shared: Floats, ease: Floats, start: Floats, gains: Floats, length: float) -> Floats:
-    """Newton's method finds each row's ``shared @ move``, dropping multipliers that reach 0."""
-    end = np.empty_like(start)
-    rows, columns = start.shape
-    for row in range(rows):
-        push, count = 0.0, columns + 1
-        for attempt in range(columns + 3):
-            total, weight, num_positive = 0.0, 1.0, 0
-            for column in range(columns):
-                share, rate = shared[row, column], ease[row, column]
-                if start[row, column] == 0 and length * gains[row, column] <= push * share:
-                    end[row, column] = 0.0  # Most are at rest, and this spares them the work.
-                    continue
-                free_move = length * gains[row, column] * rate
-                moved = start[row, column] + free_move - push * share * rate
-                end[row, column] = max(moved, 0.0)
-                if moved <= 0:
-                    total -= share * start[row, column]
-                else:
-                    total += share * free_move
-                    weight += share * share * rate
-                    num_positive += 1
-            if attempt > 1 and num_positive >= count:  # After the first, the push only grows.
-                break
-            push, count = total / weight, num_positive
-    return end
-
-
-@kernel
-def _products(
-    shared: Floats, ease: Floats, start: Floats, end: Floats, before: Floats, after: Floats
-) -> tuple[float, float, float]:
-    """The squared length of a move, its product with the fall in gains, and that fall's square.
-
-    The last is in the inverse metric (by Sherman and Morrison), over the multipliers that moved.
-    """
-    move_squared = product = fall_squared = 0.0
-    for row in range(len(start)):
-        shared_move, shared_fall, weight = 0.0, 0.0, 1.0
-        for column in range(start.shape[1]):
-            move = end[row, column] - start[row, column]
-            if move == 0:
-                continue
-            share, rate = shared[row, column], ease[row, column]
-            fall = before[row, column] - after[row, column]
-            move_squared += move * move / rate
-            product += move * fall
-            fall_squared += fall * fall * rate
-            shared_move += share * move
-            shared_fall += share * fall * rate
-            weight += share * share * rate
-        move_squared += shared_move**2
-        fall_squared -= shared_fall**2 / weight
-    return move_squared, product, fall_squared
 
 
 def _gini(scores: Floats, copies: Floats) -> tuple[float, Floats]:
