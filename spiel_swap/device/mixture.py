@@ -15,6 +15,7 @@ from spiel_swap.games.load import GameSource, load_game
 from spiel_swap.games.matrix import profile_probabilities, with_root
 from spiel_swap.games.treeplex import Treeplex
 
+_ROUNDING = 1e-12  # Probabilities that are off by less are left alone, so that reloading is exact.
 MAX_TABLE = 2**27  # Entries: a gigabyte.
 
 
@@ -121,7 +122,8 @@ def _checked_plans(game: Game, player: int, plans: ArrayLike | None) -> Floats |
             f"plans[{player}] is not in sequence form: a plan is non-negative, starts with 1, and "
             "sums to its parent's probability at each information set. Use Treeplex.plan."
         )
-    return array
+    # The audit must judge what is played, and a huge payoff would magnify a leak.
+    return packed(treeplex.plan(treeplex.behaviour(array.T)).T) if worst > _ROUNDING else array
 
 
 def _checked_signals(player: int, signals: Matrix, shape: tuple[int, int]) -> Matrix:
@@ -138,6 +140,9 @@ def _checked_signals(player: int, signals: Matrix, shape: tuple[int, int]) -> Ma
         )
     if entries.min(initial=0) < 0:
         raise InputError(f"{name} has a negative probability. Clip it at 0.")
-    if np.abs(signals.sum(axis=1) - 1).max() > checks.SUM_TOLERANCE:
+    sums = signals.sum(axis=1)
+    if np.abs(sums - 1).max() > checks.SUM_TOLERANCE:
         raise InputError(f"Each row of {name} must sum to 1. Divide the rows by their sums.")
+    if np.abs(sums - 1).max() > _ROUNDING:
+        signals = scipy.sparse.diags_array(1 / sums) @ signals
     return signals

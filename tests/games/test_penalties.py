@@ -158,3 +158,24 @@ def test_a_forbidden_move_in_a_tree(concept, listed, monkeypatch):
 def test_a_forbidden_move_does_not_slow_a_large_tree(leduc):
     moderate, huge = (ss.solve(forbidding(leduc, penalty)) for penalty in (-50, -1e20))
     assert huge.history[-1].day <= 2 * moderate.history[-1].day
+
+
+@pytest.mark.parametrize("whole_actions", [True, False])
+def test_halperns_method_meets_the_linear_program(whole_actions, monkeypatch):
+    payoffs = penalised(np.random.default_rng(1), -1e15, (8, 8), whole_actions)
+    best = ss.solve(payoffs, objective="max_welfare").objective_value
+    monkeypatch.setattr(pursuit, "select", lambda *arguments: False)
+    result = ss.solve(payoffs, objective="max_welfare")
+    assert result.objective_bound >= best - 1e-9
+    assert (result.objective_value, result.optimal) == (pytest.approx(best, abs=0.02), True)
+
+
+def test_a_probability_lost_beside_1_still_meets_its_penalty():
+    payoffs = [[[0, -1e20], [0, 0]], np.zeros((2, 2))]
+    joint = np.array([[0.5, 1e-20], [0.5, 1e-21]])
+    assert ss.evaluate(joint, payoffs).gap == pytest.approx(rational_gap(payoffs, joint)) == 1
+
+
+def test_a_plan_that_leaks_is_judged_as_it_is_played():
+    game = ss.load_game(np.array([[0, 1e9]]))
+    assert ss.evaluate(ss.Device(game, [1], [[[1 + 1e-7]]], [[[1, 1 - 5e-7, 0]]])).gap == 1e9

@@ -35,14 +35,14 @@ class Halpern:
 
     def __init__(self, incentives: Incentives, scores: Floats, constants: Floats) -> None:
         self._incentives, self._shape = incentives, incentives.game.num_actions
-        self._scores = scores + constants[:, None]
         # A term that does not depend on a player's own action changes none of its gains.
         centred = [payoffs - payoffs.mean(axis=0) for payoffs in incentives.payoffs]
         self._units = np.array([np.linalg.norm(table, 2) or 1.0 for table in centred])
         if incentives.coarse:
             self._units *= np.sqrt(self._shape)
         self._tables = [table / unit for table, unit in zip(centred, self._units, strict=True)]
-        self._criteria = self._scores - self._scores.mean()
+        self._criteria = scores + constants[:, None]
+        self._criteria -= self._criteria.mean()
         self._score_unit = np.linalg.norm(self._criteria) or 1.0
         self._criteria /= self._score_unit
         sizes = [scores.shape[1], len(scores), *map(math.prod, incentives.shapes)]
@@ -60,15 +60,18 @@ class Halpern:
         joint = self._parts(self._latest)[0]
         return joint / joint.sum()
 
-    def bound(self) -> float:
-        """The score of the best profile, once it is charged for what the deviations gain there."""
+    def bound(self, incentives: Incentives, scores: Floats, constants: Floats) -> float:
+        """The score of the best profile, once it is charged for what the deviations gain there.
+
+        It holds for the program that is given, which may have harsher penalties than its own.
+        """
         _, mix, tables = self._parts(self._latest)
-        multipliers = [
-            np.maximum(t, 0) * self._score_unit / u
-            for t, u in zip(tables, self._units, strict=True)
-        ]
-        costs = self._incentives.least_costs(multipliers).ravel()
-        return float((mix @ self._scores / mix.sum() - costs).max())
+        pairs = zip(tables, self._units, strict=True)
+        multipliers = [np.maximum(table, 0) * self._score_unit / unit for table, unit in pairs]
+        for table in () if incentives.coarse else multipliers:
+            np.fill_diagonal(table, 0.0)
+        costs = incentives.least_costs(multipliers).ravel()
+        return float(((mix @ scores + mix @ constants) / mix.sum() - costs).max())
 
     def step(self) -> None:
         """Takes a step of PDHG, reflects it, and pulls the result toward the anchor."""

@@ -4,12 +4,19 @@ Gaps are convex and scores are concave. So a blend of a safe device and a bolder
 good, in both, as the point between them.
 """
 
+import math
+
 from spiel_swap.device import Device, blend
 from spiel_swap.methods.search import Search
 from spiel_swap.methods.search.goals import BestScore, Offer
 
 _MARGIN = 0.99  # A blend aims at this share of the target, so that rounding cannot carry it past.
 _MOST_KEPT = 6
+
+
+def score_reached(search: Search) -> float:
+    """The best score within epsilon."""
+    return search.best.score if search.best and search.goal.is_reached(search.best) else -math.inf
 
 
 class Blender:

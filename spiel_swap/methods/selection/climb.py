@@ -15,7 +15,7 @@ from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.methods.search import Search, Stage
 from spiel_swap.methods.search.goals import OPTIMAL_EPSILONS, Offer
 from spiel_swap.methods.search.objectives import Objective
-from spiel_swap.methods.selection.blends import Blender
+from spiel_swap.methods.selection.blends import Blender, score_reached
 from spiel_swap.methods.selection.bounds import Prover, prover_for
 from spiel_swap.methods.selection.pace import STEP_OVERHEAD, Pace
 from spiel_swap.methods.selection.pool import play_and_weigh
@@ -54,26 +54,14 @@ _SMALL_GAIN = 1e-3  # As a share of the whole climb.
 
 
 def climb(search: Search, objective: Objective, ladder: Iterator[Stage]) -> Iterator[Stage]:
-    """Climbs the game; or if it has penalties, ever less softened forms of it while that gains.
-
-    ``ladder`` goes on beside it until there is a device within epsilon.
-    """
-    while True:
-        source, before = search.rewards.source(), _score(search)
-        assert isinstance(source, ExtensiveGame)
-        stages = _Climb(search, source, objective.criteria(source.num_players)).run()
-        for step, stage in enumerate(stages):
-            yield stage
-            if _score(search) == -math.inf and step % _LADDER_SHARE == 0:
-                yield next(ladder)
-        search.rewards.review()
-        if search.rewards.source() is source or _score(search) <= before + search.goal.target:
-            return
-
-
-def _score(search: Search) -> float:
-    """The best score within epsilon."""
-    return search.best.score if search.best and search.goal.is_reached(search.best) else -math.inf
+    """``ladder`` goes on beside the climb until there is a device within epsilon."""
+    game = search.rewards.source()
+    assert isinstance(game, ExtensiveGame)
+    stages = _Climb(search, game, objective.criteria(game.num_players)).run()
+    for step, stage in enumerate(stages):
+        yield stage
+        if score_reached(search) == -math.inf and step % _LADDER_SHARE == 0:
+            yield next(ladder)
 
 
 class _Climb:
@@ -98,7 +86,7 @@ class _Climb:
     def run(self) -> Iterator[Stage]:
         search, misses, pooled = self._search, 0, math.inf
         for index in itertools.count():
-            before = _score(search)
+            before = score_reached(search)
             yield from self._improve_seeds()
             if self._starts.is_table and pooled >= before - self._target:  # While it leads.
                 size = Size.of(search, index + 1)
@@ -106,12 +94,12 @@ class _Climb:
                     search, self._blender, self._game, self._criteria, size
                 )
             yield from self._round(index)
-            small = max(self._target, _SMALL_GAIN * (_score(search) - self._first_score))
-            misses = 0 if _score(search) - small >= before else misses + 1
+            small = max(self._target, _SMALL_GAIN * (score_reached(search) - self._first_score))
+            misses = 0 if score_reached(search) - small >= before else misses + 1
             prover = self._prover
             is_last = misses >= (_PATIENCE_WHEN_TIGHT if prover.is_tight else _PATIENCE)
             prover.between_rounds(is_last)
-            if is_last or _score(search) >= prover.bound - OPTIMAL_EPSILONS * self._target:
+            if is_last or score_reached(search) >= prover.bound - OPTIMAL_EPSILONS * self._target:
                 return
 
     def _improve_seeds(self) -> Iterator[Stage]:
@@ -187,7 +175,9 @@ class _Climb:
             yield stage
             if self._starts.is_table:
                 saddle.cool(_COOLING if pace.day >= _FIRST_COOL_DAY else 1)
-                is_promising = offer.audit.gap <= 10 * self._target and offer.score > _score(search)
+                is_promising = offer.audit.gap <= 10 * self._target and offer.score > score_reached(
+                    search
+                )
                 is_hopeless = pace.day > _COLD_DAY and not is_promising
             else:
                 yield from self._prove_beside(saddle)
@@ -202,7 +192,8 @@ class _Climb:
         prover, stage = self._prover, _stage(saddle)
         prover.hint(mean_multipliers(saddle.critic, saddle.deviators))
         while (
-            not prover.is_settled and _score(self._search) >= prover.estimate - _NEAR * self._target
+            not prover.is_settled
+            and score_reached(self._search) >= prover.estimate - _NEAR * self._target
         ):
             yield from (stage for _ in prover.advance())
         self._blender.offer_blend()

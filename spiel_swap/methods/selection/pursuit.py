@@ -1,17 +1,18 @@
 """Chooses how to pursue an objective."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from spiel_swap.algorithms.programs.halpern import Halpern
 from spiel_swap.errors import TooLargeError
+from spiel_swap.evaluation.audit import audit
 from spiel_swap.evaluation.concepts import simplest
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.methods.search import Search, Stage, checkpoint_after
 from spiel_swap.methods.search.goals import BestScore, ConstantSumScore
 from spiel_swap.methods.search.objectives import Objective
-from spiel_swap.methods.selection.blends import Blender
+from spiel_swap.methods.selection.blends import Blender, score_reached
 from spiel_swap.methods.selection.climb import climb
 from spiel_swap.methods.selection.entropy import MostEntropy
 from spiel_swap.methods.selection.normal_form import (
@@ -78,9 +79,9 @@ def _best_score(
         return
     goal.stops_early = True
     if suits_halpern:
-        yield from _halpern(search, objective)
+        yield from _ever_harsher(search, lambda: _halpern(search, objective))
     elif isinstance(game, ExtensiveGame):
-        yield from climb(search, objective, ladder)
+        yield from _ever_harsher(search, lambda: climb(search, objective, ladder))
         yield from _until_reached(search, ladder)
 
 
@@ -95,12 +96,25 @@ def _until_reached(search: Search, ladder: Iterator[Stage]) -> Iterator[Stage]:
         yield next(ladder)
 
 
+def _ever_harsher(search: Search, solve: Callable[[], Iterator[Stage]]) -> Iterator[Stage]:
+    """Solves the game; or if it has penalties, ever less softened forms of it while that gains."""
+    while True:
+        source, before = search.rewards.source(), score_reached(search)
+        yield from solve()
+        search.rewards.review()
+        has_gained = score_reached(search) > before + search.goal.target
+        if search.rewards.source() is source or not has_gained:
+            return
+
+
 def _halpern(search: Search, objective: Objective) -> Iterator[Stage]:
     """Runs until the goal is met, or until it has solved a game whose penalties were softened."""
-    source, blender = search.rewards.source(), Blender(search)
-    form = NormalForm(source, search.concept, "An objective")
-    solver = Halpern(form.incentives, *form.scores(objective))
-    stage = Stage("halpern", lambda: form.device(solver.joint()), list)
+    blender, source = Blender(search), search.rewards.source()
+    true = NormalForm(search.game, search.concept, "An objective")
+    form = true if source is search.game else NormalForm(source, search.concept, "An objective")
+    program, true_program = ((one.incentives, *one.scores(objective)) for one in (form, true))
+    solver = Halpern(*program)
+    stage = Stage("halpern", lambda: true.device(solver.joint()), list)
     steps = 0
     while True:
         for _ in range(checkpoint_after(steps, _HALPERN_REVIEW, growth=1.04) - steps):
@@ -108,10 +122,11 @@ def _halpern(search: Search, objective: Objective) -> Iterator[Stage]:
             steps += 1
             search.day += 1
             yield stage
-        bound = solver.bound()
-        if source is search.game:
-            search.prove(bound)
-        offer = blender.offer(stage.label, stage.device())
+        search.prove(solver.bound(*true_program))
+        blender.offer(stage.label, stage.device())
         blender.offer_blend()
-        if search.goal.is_reached(offer) and abs(bound - offer.score) <= search.goal.target:
-            return
+        if form is not true:
+            own = audit(form.device(solver.joint()), source, search.concept)
+            distance = solver.bound(*program) - objective.score(stage.device(), own.values)
+            if max(own.gap, abs(distance)) <= search.goal.target:
+                return
