@@ -2,11 +2,8 @@
 
 import contextlib
 import math
-import sys
 import warnings
 from typing import Any
-
-from tqdm import tqdm
 
 from spiel_swap._runtime import files
 from spiel_swap._runtime.clock import now
@@ -30,7 +27,9 @@ from spiel_swap.methods.search import (
     Search,
 )
 from spiel_swap.methods.search.objectives import Objective, ObjectiveChoice
+from spiel_swap.output import export
 from spiel_swap.output.answer import Ending
+from spiel_swap.output.progress import open_bar, update_bar
 from spiel_swap.result import Interrupted, Result
 
 _TICK_SECONDS = 0.1
@@ -69,7 +68,8 @@ def solve(
         time_limit: In seconds, loading included, and kept to within about one. None for no limit.
         seed: One seed gives one result, unless the time limit cuts the run.
         concept: ``"ce"``, ``"efce"``, ``"efcce"`` or ``"cce"``: when a player may disobey.
-        output: Where to save the result: at intervals, at the end, and when interrupted.
+        output: Where to save the result: at intervals, at the end, and when interrupted. A name
+            that ends in .csv, .tsv, .json or .html gets that format.
         progress: Shows a progress bar, if standard error is a terminal.
         chance_samples: See ``load_game``. A tree no larger than the draws is solved whole.
         max_nodes: See ``load_game``.
@@ -90,11 +90,12 @@ def solve(
     settings, goal = as_method(method), None if objective is None else Objective.of(objective)
     chosen = as_concept(concept)
     if output is not None:
+        export.check_name(output)
         files.check_writable(output)
     with (
         open_workers(n_jobs, scheduler, budget.deadline) as workers,
         single_threaded_blas(),
-        _bar(progress) as bar,
+        open_bar(progress) as bar,
     ):
         deadline = budget.deadline + GRACE_SECONDS
         loading = Loading(chance_samples, seed, max_nodes, perfect_recall, deadline, progress)
@@ -131,7 +132,9 @@ class _Run:
     ) -> None:
         self._search, self._settings, self._seed = search, settings, seed
         self._output, self._bar = output, bar
-        self._next_tick = self._next_save = 0.0
+        self._next_tick = 0.0
+        # An export can take seconds, which the first devices are not worth.
+        self._next_save = now() + _SAVE_SECONDS if output and export.is_export(output) else 0.0
         self._saved: object = None
 
     def drive(self) -> Ending:
@@ -190,7 +193,7 @@ class _Run:
             return
         self._next_tick = moment + _TICK_SECONDS
         if self._bar is not None:
-            self._show(search.budget.spent)
+            update_bar(self._bar, search)
         if (
             self._output is not None
             and moment >= self._next_save
@@ -200,30 +203,6 @@ class _Run:
             with contextlib.suppress(FileError):  # The last save will say so, if it fails too.
                 self.result("running").save(self._output)
             self._next_save = now() + max(_SAVE_SECONDS, 10 * (now() - moment))
-
-    def _show(self, seconds: float) -> None:
-        """The bar is the way from the first gap to epsilon on a log scale, or the time if more."""
-        search = self._search
-        first, gap, target = search.history[0].gap, search.gap, search.goal.target
-        closed = math.log(first / gap) / math.log(first / target) if first > gap > target > 0 else 0
-        self._bar.n = min(max(closed, seconds / (search.budget.seconds or 1)), 1.0)
-        text, record = f"gap {gap:.2e}, day {search.day:,}", search.record()
-        if search.objective:
-            text = f"value {record.objective_value:.6g}, bound {record.objective_bound:.6g}, {text}"
-        self._bar.set_description_str(text)
-
-
-def _bar(shown: bool) -> Any:
-    if not shown:  # Even a hidden bar makes a lock, which a killed worker would leak.
-        return contextlib.nullcontext()
-    return tqdm(
-        desc="loading the game",
-        total=1.0,
-        file=sys.stderr,
-        disable=None,
-        leave=False,
-        bar_format="{percentage:3.0f}%|{bar}| {desc} [{elapsed}]",
-    )
 
 
 def _warn_if_vacuous(search: Search) -> None:

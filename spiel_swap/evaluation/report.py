@@ -21,7 +21,8 @@ class Evaluation:
         gap: The most that any one player gains by a deviation that ``concept`` allows.
         gains: The same for each player.
         kind: Whether those are ``"exact"``, an upper ``"bound"``, or an ``"estimate"``.
-        confidence: For an estimate, how sure it is that the true gap is no larger; else None.
+        confidence: For an estimate, how sure it is that the true gap is no larger. None for
+            other kinds, and if the game declares no range of payoffs that holds.
         bound: The gap of a player who is also told the atom. Never below ``gap``.
         cce_gap: The most that a player gains by ignoring the device. Never above the true gap.
         nash_conv: OpenSpiel's NashConv of the marginals, which lose the correlation.

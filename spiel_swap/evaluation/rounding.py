@@ -24,9 +24,14 @@ _LARGEST_HARMLESS = 1e6  # Payoffs up to this round a hundred times finer than `
 _PRODUCTS = 4  # The roundings that a term gathers for each player before it is summed.
 
 
+def can_matter(game: RewardGame) -> bool:
+    """Whether a payoff is large enough for rounding to show in a gain."""
+    return largest_size(game) > _LARGEST_HARMLESS
+
+
 def magnitudes(game: RewardGame) -> RewardGame | None:
     """``absolute(game)``, or None if rounding cannot matter."""
-    if largest_size(game) <= _LARGEST_HARMLESS or not isinstance(game, MatrixGame | ExtensiveGame):
+    if not can_matter(game) or not isinstance(game, MatrixGame | ExtensiveGame):
         return None
     return absolute(game)
 
@@ -43,10 +48,24 @@ def relative_error(device: Device, game: RewardGame, player: int) -> float:
     if isinstance(game, ExtensiveGame):
         outcomes = np.bincount(game.sequences[player]).max()
     else:
-        outcomes = np.prod(np.delete(game.num_actions, player), dtype=float)
+        outcomes = _most_opposing(device, player)
     mixing = len(device.weights) + sum(device.num_atoms)
     backing_up = game.treeplexes[player].num_infosets
     return float(UNIT * (outcomes + mixing + backing_up + _PRODUCTS * game.num_players))
+
+
+def _most_opposing(device: Device, player: int) -> float:
+    """The most profiles of the others' actions in all components. A term of 0 adds no error."""
+    logs = np.zeros(len(device.weights))
+    for other, (signals, plans) in enumerate(zip(device.signals, device.plans, strict=True)):
+        if other != player:
+            widths = (
+                np.ones(signals.shape[1])
+                if plans is None
+                else np.count_nonzero(plans[:, 1:], axis=1)
+            )
+            logs += np.log(np.minimum((signals > 0) @ widths, device.game.num_actions[other]))
+    return float(np.exp(np.minimum(logs, -np.log(UNIT))).sum())
 
 
 def is_decided(gains: Floats, upper_bounds: Floats) -> bool:

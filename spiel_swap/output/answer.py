@@ -60,6 +60,8 @@ class Answer:
         """Whether ``gap <= epsilon``, and the value is within 10 epsilon of the bound."""
         if self.objective is None or self.objective_value is None or self.objective_bound is None:
             return False
+        if self.evaluation.kind == "estimate":  # The value is then a mean of samples.
+            return False
         rounding = _BOUND_ROUNDING * abs(self.objective_bound)
         distance = abs(self.objective_bound - self.objective_value) - rounding
         return self.gap <= self.epsilon and distance <= OPTIMAL_EPSILONS * self.epsilon

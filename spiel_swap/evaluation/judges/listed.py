@@ -12,9 +12,6 @@ from spiel_swap.evaluation.audit import Audit, audit
 from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.games.oracle import ListedOracle, OracleClient
 
-_LARGEST_HARMLESS = 1e6  # Up to this size of payoffs, rounding is not worth two more listings.
-_LOOSEST_ROUNDING = 1e-6  # Its bound counts the whole table, and is useless for a vast one.
-
 
 class Listing:
     """The exact audit of one device, and its price.
@@ -38,14 +35,8 @@ class Listing:
 
     def audit(self, concept: Concept) -> Audit:
         """The device's figures."""
-        device, game = self._device, self._game
-        largest = np.abs(game.payoff_ranges - game.offsets[:, None]).max()
-        with np.errstate(over="ignore"):
-            is_in_doubt = largest > _LARGEST_HARMLESS and all(
-                rounding.relative_error(device, game, player) < _LOOSEST_ROUNDING
-                for player in range(game.num_players)
-            )
-        return audit(device, game, concept, magnitudes=self._magnitudes if is_in_doubt else None)
+        magnitudes = self._magnitudes if rounding.can_matter(self._game) else None
+        return audit(self._device, self._game, concept, magnitudes=magnitudes)
 
 
 def _opposing_profiles(device: Device, passes: int) -> Floats:

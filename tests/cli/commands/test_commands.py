@@ -33,7 +33,7 @@ def test_a_value_may_start_like_a_comment(run):
 
 
 def test_a_missed_epsilon(run):
-    outcome = run("solve --game=leduc_poker --epsilon=0 --time_limit=0.2 --json")
+    outcome = run("solve --game=leduc_poker --epsilon=0 --time_limit=0 --json")
     assert (outcome.code, outcome.json["converged"]) == (3, False)
     assert "Raise time_limit" in outcome.err
 
