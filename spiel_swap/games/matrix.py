@@ -74,7 +74,7 @@ class MatrixGame(RewardGame):
     def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
         table, lanes = self.tables[player], plans[player].shape[1]
         others = [plan[1:] for other, plan in enumerate(plans) if other != player]
-        if lanes > 1 and others and all((other.max(axis=0) == 1).all() for other in others):
+        if lanes > 1 and others and all(map(_is_pure, others)):
             actions = [other.argmax(axis=0) for other in others]
             return table.columns(np.ravel_multi_index(actions, [len(o) for o in others]))
         if len(others) == 1:
@@ -88,6 +88,12 @@ class MatrixGame(RewardGame):
         players = range(self.num_players)
         work = self.work * self.num_players
         return thread_map(lambda player: self.rewards(player, plans), players, work)
+
+
+def _is_pure(strategies: Floats) -> bool:
+    """Whether each column is one action. A largest entry of 1 is not enough: 1 + 1e-20 is 1."""
+    ones = np.count_nonzero(strategies == 1)
+    return np.count_nonzero(strategies) == ones == strategies.shape[1]
 
 
 class _Table:

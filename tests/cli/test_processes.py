@@ -119,7 +119,9 @@ def test_a_full_disk_leaves_the_earlier_file_whole(start):
 def test_a_terminal_shows_progress(start):
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
-    process = start("solve --game=leduc_poker --epsilon=0 --time_limit=2 --json", stderr=theirs)
+    process = start(
+        "solve --game=leduc_poker --method=cfr --epsilon=0 --time_limit=2 --json", stderr=theirs
+    )
     os.close(theirs)
     shown = b""
     with contextlib.suppress(OSError):

@@ -26,7 +26,7 @@ def array_game(payoffs: Any) -> MatrixGame:
     _check_axes_agree(payoffs)
     table = checks.real_array("The payoff array", payoffs)
     if table.ndim < 3 or not _is_player_last(table.shape):
-        return MatrixGame(table)
+        return MatrixGame(table, copy=not checks.is_new(table, payoffs))
     nesting = _nesting(payoffs)
     if len(table) == table.ndim - 1:
         if len(nesting) == table.ndim and issubclass(nesting[-1], tuple):
