@@ -76,7 +76,7 @@ def test_renaming_players_and_actions_changes_nothing(seed):
     ("game", "epsilon", "method"),
     [
         ("random_bayesian", 1e-3, "auto"),
-        ("leduc_poker", 0.05, "multiscale_mwu"),
+        ("random_bayesian", 1e-3, "multiscale_mwu"),
         ("bertrand(num_actions=300)", 0.02, "auto"),
     ],
 )
