@@ -82,7 +82,8 @@ def test_the_time_limit_holds_while_a_cluster_works(cluster, tmp_path):
     (tmp_path / "go").touch()
 
 
-def test_a_scheduler_that_has_stopped(cluster, run):
+def test_a_scheduler_that_has_stopped(cluster, run, monkeypatch):
+    monkeypatch.setattr("spiel_swap._runtime.workers._SCHEDULER_SECONDS", 0.5)
     address = cluster.scheduler_address
     cluster.close()
     outcome = run(f"sweep --games=chicken --output=s.jsonl --scheduler={address}")

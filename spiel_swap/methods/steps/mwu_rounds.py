@@ -1,13 +1,13 @@
 """The course of a run of multi-scale MWU with the practical settings."""
 
 import functools
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from spiel_swap.algorithms.learners.multiscale import MultiScale
 from spiel_swap.algorithms.learners.mwu import DiscountedMWU
 from spiel_swap.methods.search import Search, Stage, Task, checkpoint_after, repeat
+from spiel_swap.methods.steps.halvings import Halvings
 from spiel_swap.methods.steps.races import Race
 from spiel_swap.methods.steps.rounds import Round, Window
 from spiel_swap.methods.steps.sizes import Size
@@ -21,8 +21,6 @@ _LONG_DISCOUNT = 1  # A long memory, with which play settles down wherever it ca
 _AVERAGE_POWER = 2  # Day t of the long run has weight t**2.
 _REACH = 128  # In rounds' days. If the long run would need more, reweighting gets its turn.
 _LEADERS_TURN = 8  # Times all the days so far: the turn of a long run that no round has beaten.
-_FIRST_STALL_DAY = 256  # Before this, the gap moves too unevenly to call a stall.
-_STALL_GROWTH = 4  # It has stalled if the days grow by this factor, and the gap does not halve.
 
 # With a short memory and a large step, play keeps moving among strategies that are nearly best
 # responses, and those are the atoms that reweighting needs.
@@ -130,20 +128,22 @@ class _LongRun:
     """Play with no set end, whose answer is the product of the weighted averages.
 
     Where play settles, the gap falls in inverse proportion to the days.
-
-    Attributes:
-        gap: The lowest gap that this answer has had.
     """
 
     def __init__(self, search: Search, label: str, window: Window) -> None:
         self._search, self._window = search, window
         self._stage = Stage(label, window.device, window.today)
-        self.gap = self._halved_gap = math.inf
-        self._day = self._halved_day = 0
+        self._halvings = Halvings()
+        self._day = 0
+
+    @property
+    def gap(self) -> float:
+        """The lowest that this answer has had."""
+        return self._halvings.gap
 
     @property
     def has_stalled(self) -> bool:
-        return self._day >= max(_STALL_GROWTH * self._halved_day, _FIRST_STALL_DAY)
+        return self._halvings.has_stalled(self._day)
 
     def play(self, days: int, reach: int) -> list[Task]:
         """Plays so many days, and goes on if it should meet the target by day ``reach``."""
@@ -163,9 +163,8 @@ class _LongRun:
         return self._stage
 
     def _offer(self) -> Stage:
-        self.gap = min(self.gap, self._search.offer(self._stage.label, self._window.device()))
-        if self.gap < self._halved_gap / 2:
-            self._halved_gap, self._halved_day = self.gap, self._day
+        gap = self._search.offer(self._stage.label, self._window.device())
+        self._halvings.note(gap, self._day)
         return self._stage
 
 

@@ -11,32 +11,12 @@ from spiel_swap.algorithms.dynamics import Average
 from spiel_swap.algorithms.learners.regret_matching import RegretLanes
 from spiel_swap.device import Device, product_device
 from spiel_swap.methods.search import Search, Stage, Task, checkpoint_after, repeat
+from spiel_swap.methods.steps.halvings import Halvings
 
 _AVERAGE_POWER = 4  # Day t has weight t**4, so that the first days soon stop counting.
-_FIRST_STALL_DAY = 256  # Before this, the gap moves too unevenly to call a stall.
-_STALL_GROWTH = 4  # It has stalled if the days grow by this factor, and the gap does not halve.
 _KEEPING = 4  # Near day t, one day in sqrt(t) / 4 is kept: ever more days, ever further apart.
 _MOST_KEPT_DAYS = 1024
 _WORK_A_PLAYER, _WORK_A_SEQUENCE = 12_000, 12  # The nanoseconds of a day, besides its rewards.
-
-
-class Halvings:
-    """Follows a gap as it falls.
-
-    Attributes:
-        gap: The lowest so far.
-        step: When it last fell to half of what it was at the halving before.
-    """
-
-    def __init__(self, gap: float = math.inf, step: int = 0) -> None:
-        self.gap = self._halved_gap = gap
-        self.step = step
-
-    def note(self, gap: float, step: int) -> None:
-        """Takes the gap at ``step``."""
-        self.gap = min(self.gap, gap)
-        if self.gap < self._halved_gap / 2:
-            self._halved_gap, self.step = self.gap, step
 
 
 class Shortcut(abc.ABC):
@@ -106,8 +86,7 @@ class OneLevel:
         return self._shortcut.consider(self) if self._shortcut else []
 
     def _play_to_checkpoint(self) -> list[Task]:
-        has_stalled = self.slowness >= _STALL_GROWTH and self.day >= _FIRST_STALL_DAY
-        if has_stalled or self.day >= self._last_day:
+        if self._halvings.has_stalled(self.day) or self.day >= self._last_day:
             return []
         days = checkpoint_after(self.day, spacing=4, growth=1.15) - self.day
         play = repeat(self._play_day, days)

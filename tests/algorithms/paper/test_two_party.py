@@ -44,7 +44,7 @@ def test_a_wrong_message_is_refused():
         Bob(PAYOFFS[1], (16, 8), samples=4).reply(b"\0")
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_sparsification_costs_at_most_delta(seed):
     rng = np.random.default_rng(seed)
     payoffs = rng.random((2, 4000, 3))

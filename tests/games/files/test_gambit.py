@@ -184,8 +184,9 @@ p "" 2 1 "" { %s } 0  t "" 3 "" { 3 0 }  t "" 4 "" { 4 0 }
     [('"R" "L"', [4, 3]), ('"L" "R"', [3, 4]), ('"l" "r"', [3, 4]), ('"" "R"', [3, 4])],
 )
 def test_restated_actions_go_by_label_and_new_labels_by_position(labels, down):
-    table, _ = normal_form(read_gambit(RESTATED % labels, "x.efg"), "")
-    assert table.payoffs[0].tolist() == [[1, 2], down]
+    game = read_gambit(RESTATED % labels, "x.efg")
+    table, _ = normal_form(game, "")
+    assert (table.payoffs[0] + game.offsets[0]).tolist() == [[1, 2], down]
 
 
 @pytest.mark.parametrize("labels", ['"R" "M"', '"R" "R"'])

@@ -14,7 +14,8 @@ from spiel_swap.device import Device
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.treeplex import Treeplex
 from spiel_swap.methods.search import Search, Stage, Task, checkpoint_after, repeat
-from spiel_swap.methods.steps.one_level import Halvings, OneLevel, Shortcut
+from spiel_swap.methods.steps.halvings import Halvings
+from spiel_swap.methods.steps.one_level import OneLevel, Shortcut
 from spiel_swap.methods.steps.shortcuts.stages import stage_of
 
 _FIRST_DAY = 32  # Fewer days seldom span an equilibrium.
