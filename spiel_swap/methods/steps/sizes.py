@@ -6,9 +6,9 @@ from spiel_swap.methods.search import Search
 
 FEWEST_ATOMS = 8  # Fewer are not worth reweighting.
 _MOST_ATOMS = 1024  # Their table of weights then has a million cells.
-_FEW_FIRST_ATOMS = 160  # With fewer, some seeds need a second round on thousands of sequences.
-_MANY_FIRST_ATOMS = 256  # Draws from a list of actions repeat more often, and cost less.
-_LARGE_TREE = 20_000  # Sequences. A tree with more needs many atoms to span its play.
+_FIRST_ATOMS = 256  # In a matrix game, where draws often repeat; and in a large tree.
+_FEWEST_FIRST_ATOMS = 128  # In a small tree.
+_SEQUENCES_AN_ATOM = 28  # Between those. Fewer atoms often fail to span the play.
 _ATOM_FLOATS = 2**23  # For the atoms of all players. Reweighting holds about eight times this.
 _TREE_ROOM = 3  # Times that, in a tree: its rewards are sparse, and its deviators hold less.
 _FIRST_OPPOSING = 1024  # With three players, 32 atoms each.
@@ -43,10 +43,11 @@ class Size(NamedTuple):
         index = min(index, _MOST_DOUBLINGS)
         floats_an_atom = sum(game.num_actions) + game.num_players
         room = _ATOM_FLOATS // floats_an_atom // tactics.copies_of_atoms
+        first_atoms = _FIRST_ATOMS
         if game.is_tree:
             room *= _TREE_ROOM
-        is_small_tree = game.is_tree and floats_an_atom <= _LARGE_TREE
-        first_atoms = _FEW_FIRST_ATOMS if is_small_tree else _MANY_FIRST_ATOMS
+            needed = max(floats_an_atom // _SEQUENCES_AN_ATOM, _FEWEST_FIRST_ATOMS)
+            first_atoms = min(first_atoms, needed)
         atoms = min(first_atoms * 2**index, _MOST_ATOMS, room)
         room_for_tables = _ATOM_FLOATS // game.num_players // max(atoms, 1)
         opponents = min(max(game.num_players - 1, 1), _MOST_OPPONENTS)
