@@ -62,12 +62,14 @@ class PolicyReader:
         return [{} if state is None else _ask(policy, state, player) for state in states]
 
     def _table_rows(self, table: dict[str, Any], player: int) -> list[Row]:
-        rows = []
-        for key in self._game.treeplexes[player].keys:
-            own = _own_key(self._game, player, key)
-            spellings = key, turn_based_key(self._game, player, key), own, _turn(player) + own
-            rows.append(dict(next((table[one] for one in spellings if one in table), ())))
-        return rows
+        keys = self._game.treeplexes[player].keys
+        return [dict(table[k] if k in table else self._respelt(table, player, k)) for k in keys]
+
+    def _respelt(self, table: dict[str, Any], player: int, key: str) -> Any:
+        """The row that ``table`` has for ``key`` in another form of the game, or an empty one."""
+        own = _own_key(self._game, player, key)
+        spellings = turn_based_key(self._game, player, key), own, _turn(player) + own
+        return next((table[one] for one in spellings if one in table), ())
 
     def _source(self, policy: Any) -> Any:
         """The form of the game whose states ``policy`` knows."""
