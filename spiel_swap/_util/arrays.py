@@ -23,7 +23,8 @@ def batches(count: int, floats_each: float, budget: int = BATCH_FLOATS) -> Itera
 
 def packed(array: NDArray) -> Floats:
     """The array in the one form that kernels are compiled for; a copy only if need be."""
-    return np.require(array, np.float64, ["C", "W"])
+    array = np.asarray(array, dtype=np.float64, order="C")
+    return array if array.flags.writeable else array.copy()
 
 
 def one_hot(columns: Ints, width: int) -> Matrix:

@@ -8,6 +8,10 @@ from spiel_swap._util.arrays import Floats, Indices
 from spiel_swap.algorithms.learners.learner import Learner
 from spiel_swap.games.treeplex import Treeplex
 
+# A gain below this share of the value is rounding. Taken at its word, it would turn a tie into a
+# pure strategy, and the course of play would depend on the order in which terminals are added up.
+_TIE = 1e-14
+
 
 class RegretMatching(Learner):
     """Predictive regret matching+: a learner of external regret that needs no step size.
@@ -104,6 +108,7 @@ def _match_lanes(
         for sequence in range(start, stop):
             for lane in range(lanes):
                 gain = value[sequence, lane] - mean[lane]
+                gain = gain if abs(gain) > _TIE * abs(mean[lane]) else 0.0
                 kept = max(regret[sequence, lane] + gain, 0.0) * keep
                 weight = max(kept + optimism * gain, 0.0)
                 regret[sequence, lane] = kept
