@@ -90,7 +90,7 @@ def test_blum_mansour_plays_the_stationary_distribution_of_its_experts():
 
 def test_regret_matching_does_not_take_rounding_for_a_gain():
     learner = al.RegretMatching(2)
-    learner.update([0.1 + 0.2, 0.3])
+    learner.update([0.3 + 4e-16, 0.3])
     assert learner.strategy().tolist() == [0.5, 0.5]
     learner.update([0.3 + 1e-12, 0.3])
     assert learner.strategy().tolist() == [1.0, 0.0]
