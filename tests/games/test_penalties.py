@@ -179,3 +179,22 @@ def test_a_probability_lost_beside_1_still_meets_its_penalty():
 def test_a_plan_that_leaks_is_judged_as_it_is_played():
     game = ss.load_game(np.array([[0, 1e9]]))
     assert ss.evaluate(ss.Device(game, [1], [[[1 + 1e-7]]], [[[1, 1 - 5e-7, 0]]])).gap == 1e9
+
+
+def test_penalised_cells_of_a_larger_game_cost_few_more_days():
+    payoffs, days = np.random.default_rng(0).random((2, 100, 100)), []
+    for penalty in -100, -1e9:
+        payoffs[0, 0, 1] = payoffs[1, 2, 0] = penalty
+        days.append(ss.solve(payoffs).history[-1].day)
+    assert days[1] < 3 * days[0]
+
+
+@pytest.mark.parametrize("penalty", [-3e4, -1e9, -1e20])
+@pytest.mark.parametrize(("seed", "best"), [(3, 60 / 7), (12, 9), (34, 5)])
+def test_an_empty_threat_of_a_crash_gains_nothing(seed, best, penalty):
+    """The optima are from a separate simplex method in fractions."""
+    rng = np.random.default_rng(seed)
+    payoffs = rng.integers(0, 10, (2, 3, 3)).astype(float)
+    payoffs[:, rng.random((3, 3)) < 0.3] = penalty
+    result = ss.solve(payoffs, 1e-6, objective="max_welfare")
+    assert (result.objective_value, result.optimal) == (pytest.approx(best), True)

@@ -21,7 +21,8 @@ Integers = NDArray[np.object_]
 _MOST_WORK = 2e7  # In products of short numbers: a few seconds.
 _SHORT_BITS = 400  # Past this, the cost of a product grows with the square of its length.
 _NEW_AT_ONCE = 12  # Rows or columns. More mean fewer solves, each of them larger.
-_SLACK_BITS = 120  # Each row is loosened by 2**-120 of the finest unit, so that no pivot ties.
+_SLACK_BITS = 120  # Each row is loosened by 2**-120 of the finest unit, so that no pivot ties,
+_THREAT_DEPTH = 4  # over the largest gain to this power, since a threat may rest on a threat.
 
 
 def solve_exactly(
@@ -44,10 +45,11 @@ def solve_exactly(
     is_mass = (np.arange(gains.shape[1]) < size).astype(int).astype(object)
     fixed = np.vstack([is_mass, np.hstack([-scores - lift, extra])])
     rows, columns = np.empty(0, dtype=np.int64), np.unique(start)
+    slack_bits = _SLACK_BITS + _THREAT_DEPTH * int(np.abs(gains.data).max(initial=0)).bit_length()
     work = 0.0
     while work <= _MOST_WORK:
         part = np.vstack([fixed[:, columns], _whole(gains[rows][:, columns].toarray(), shift)])
-        simplex = _Simplex(part, len(scores))
+        simplex = _Simplex(part, len(scores), slack_bits)
         while work <= _MOST_WORK and (cost := simplex.pivot()):
             work += cost
             between_pivots()
@@ -57,7 +59,7 @@ def solve_exactly(
         excess = _product(by_column[:, columns].T, masses, shift)
         excess[rows] = 0
         # What is violated only through the slack is let be.
-        violated = _largest(excess - (masses.sum() >> _SLACK_BITS // 2))
+        violated = _largest(excess - (masses.sum() >> slack_bits // 2))
         costs = multipliers[1 : len(fixed)] @ fixed[1:]
         costs += _product(gains[rows], multipliers[len(fixed) :], shift)
         profitable = _largest(-costs - multipliers[0] * is_mass)
@@ -81,14 +83,14 @@ class _Simplex:
     The table has a last column for those limits, and a last row for the costs.
     """
 
-    def __init__(self, part: Integers, num_criteria: int) -> None:
+    def __init__(self, part: Integers, num_criteria: int, slack_bits: int) -> None:
         height, width = part.shape[0], part.shape[1] + 1
         self._table = np.zeros((height + 1, width + 1), dtype=object)
         self._table[:-1, :-2] = part
         self._table[1 : 1 + num_criteria, -2] = 1
         self._table[-1, -2] = -1
         slacks = np.random.default_rng(0).integers(1, 2**16, height - 1).tolist()
-        self._table[:-1, -1] = [2**_SLACK_BITS, *slacks]
+        self._table[:-1, -1] = [2**slack_bits, *slacks]
         self._outside, self._basic = np.arange(width), np.arange(width, width + height)
         self._divisor = 1
 

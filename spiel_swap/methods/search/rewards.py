@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.algorithms.dynamics import Dynamics
 from spiel_swap.algorithms.learners.learner import Learner
 from spiel_swap.device import Device
@@ -91,6 +92,10 @@ class Rewards:
     ) -> Dynamics:
         """Play on that many samples a day; None for exact rewards."""
         return Dynamics(self.source(), learners, samples, self._rng)
+
+    def usable_tuples(self, atoms: Sequence[Floats], tuples: Ints) -> Ints:
+        """Those tuples of atoms on which ``source`` can be trusted."""
+        return tuples
 
     def variants(self, device: Device) -> Iterator[Device]:
         """The devices to audit, for one that was learnt on ``source``."""

@@ -29,6 +29,7 @@ from spiel_swap.methods.search import Search
 from spiel_swap.methods.search.objectives import Objective
 
 QUICK_COEFFICIENTS = 300_000  # Up to this size, a linear program takes well under a second.
+_RARE_MASS = 1e-5  # HiGHS's tolerance may hide a player's gain at a rarer recommendation.
 LISTED_COEFFICIENTS = 5_000_000  # A tree with a larger program is quicker to climb.
 
 
@@ -125,6 +126,8 @@ def select(search: Search, objective: Objective, most_rows: float = math.inf) ->
     """Offers the solution of the linear program, and says whether it found one. It is one step.
 
     Where the audit or the bound faults HiGHS's solution, the program is solved again, exactly.
+    So it is where the solution may rest on a huge penalty as a threat: one that nobody would carry
+    out still passes the audit, since it is so rare.
     """
     game, check = search.game, search.budget.check
     purpose = "An objective" if search.objective else "A linear program"
@@ -132,14 +135,19 @@ def select(search: Search, objective: Objective, most_rows: float = math.inf) ->
     if _offer_minimax(search, objective):
         return True
     solution = form.solve(objective, check, most_rows)
-    if solution is not None and _offer(search, form, solution):
-        return True
-    if program_size(game, search.concept) > QUICK_COEFFICIENTS:
+    is_enough = solution is not None and _offer(search, form, solution)
+    has_threat = bool(search.objective and solution and _may_hold_threat(game, solution))
+    if (is_enough and not has_threat) or program_size(game, search.concept) > QUICK_COEFFICIENTS:
         return solution is not None
     start = np.flatnonzero(solution.masses if solution else [1])
     if exact := solve_exactly(form.program(objective), start, check):
         _offer(search, form, exact)
     return bool(solution or exact)
+
+
+def _may_hold_threat(game: Game, solution: Solution) -> bool:
+    masses = solution.masses[solution.masses > 0]
+    return ordinary_size(game) is not None and masses.min() < _RARE_MASS * masses.sum()
 
 
 def _offer(search: Search, form: NormalForm, solution: Solution) -> bool:

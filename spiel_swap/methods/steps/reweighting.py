@@ -127,6 +127,7 @@ def reweighting(
     if most >= FEWEST_ATOMS:  # All the tuples of fewer atoms beat a sample of those of many.
         atoms = [_thinned(plans, most, search.rng) for plans in atoms]
     tuples = choose_tuples([plans.shape[1] for plans in atoms], opposing, search.rng)
+    tuples = search.rewards.usable_tuples(atoms, tuples)
     return Reweighting(search.rewards.source(), atoms, tuples, search.budget.check, criteria)
 
 
