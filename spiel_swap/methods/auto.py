@@ -87,8 +87,8 @@ class _Ladder:
         return [*tasks, functools.partial(self._multiscale_round, index)]
 
     def _linear_program(self) -> None:
-        if self._search.objective is None:  # With one, it has been tried.
-            select(self._search, Objective("max_welfare"))
+        """Whatever the objective: the best welfare avoids penalties, so its gap can be decided."""
+        select(self._search, Objective("max_welfare"))
 
     def _multiscale_round(self, index: int) -> list[Task]:
         search, tactics = self._search, self._search.rewards.tactics

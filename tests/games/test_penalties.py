@@ -198,3 +198,12 @@ def test_an_empty_threat_of_a_crash_gains_nothing(seed, best, penalty):
     payoffs[:, rng.random((3, 3)) < 0.3] = penalty
     result = ss.solve(payoffs, 1e-6, objective="max_welfare")
     assert (result.objective_value, result.optimal) == (pytest.approx(best), True)
+
+
+def test_a_corner_beyond_deciding_leaves_the_others_and_a_warning():
+    crash = -1e20
+    rows = [[crash, crash, 5], [crash, 9, 3], [6, crash, 4]]
+    columns = [[9, 1, 6], [crash, crash, 7], [3, 6, crash]]
+    with pytest.warns(ss.ConvergenceWarning, match="not proved whole"):
+        corners = ss.payoff_polygon(np.array([rows, columns]))
+    assert corners.sum(axis=1).max() == pytest.approx(11)

@@ -135,13 +135,13 @@ def select(search: Search, objective: Objective, most_rows: float = math.inf) ->
     if _offer_minimax(search, objective):
         return True
     solution = form.solve(objective, check, most_rows)
-    is_enough = solution is not None and _offer(search, form, solution)
+    is_enough = solution is not None and _offer(search, form, objective, solution)
     has_threat = bool(search.objective and solution and _may_hold_threat(game, solution))
     if (is_enough and not has_threat) or program_size(game, search.concept) > QUICK_COEFFICIENTS:
         return solution is not None
     start = np.flatnonzero(solution.masses if solution else [1])
     if exact := solve_exactly(form.program(objective), start, check):
-        _offer(search, form, exact)
+        _offer(search, form, objective, exact)
     return bool(solution or exact)
 
 
@@ -150,9 +150,9 @@ def _may_hold_threat(game: Game, solution: Solution) -> bool:
     return ordinary_size(game) is not None and masses.min() < _RARE_MASS * masses.sum()
 
 
-def _offer(search: Search, form: NormalForm, solution: Solution) -> bool:
+def _offer(search: Search, form: NormalForm, objective: Objective, solution: Solution) -> bool:
     """Says whether the solution is all that the goal asks."""
-    if search.objective:
+    if objective is search.objective:
         search.prove(solution.bound)
     return search.offer_final("lp", form.device(solution.masses))
 
