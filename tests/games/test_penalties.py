@@ -200,6 +200,14 @@ def test_an_empty_threat_of_a_crash_gains_nothing(seed, best, penalty):
     assert (result.objective_value, result.optimal) == (pytest.approx(best), True)
 
 
+@pytest.mark.parametrize("penalty", [-1e9, -1e20])
+def test_a_chain_of_three_threats_whose_last_is_empty(penalty):
+    rows = [[7, penalty, 9], [penalty, 5, 4], [penalty, 4, penalty]]
+    columns = [[8, penalty, 7], [penalty, 2, 4], [penalty, 5, penalty]]
+    result = ss.solve(np.array([rows, columns]), 1e-6, objective="max_welfare")
+    assert (result.objective_value, result.optimal) == (pytest.approx(15), True)
+
+
 def test_a_corner_beyond_deciding_leaves_the_others_and_a_warning():
     crash = -1e20
     rows = [[crash, crash, 5], [crash, 9, 3], [6, crash, 4]]

@@ -21,7 +21,7 @@ Integers = NDArray[np.object_]
 _MOST_WORK = 2e7  # In products of short numbers: a few seconds.
 _SHORT_BITS = 400  # Past this, the cost of a product grows with the square of its length.
 _NEW_AT_ONCE = 12  # Rows or columns. More mean fewer solves, each of them larger.
-_SLACK_BITS = 120  # Each row is loosened by 2**-120 of the finest unit, so that no pivot ties,
+_TOLERANCE_BITS = 60  # A row may be violated by 2**-60 of the finest unit,
 _THREAT_DEPTH = 4  # over the largest gain to this power, since a threat may rest on a threat.
 
 
@@ -45,7 +45,9 @@ def solve_exactly(
     is_mass = (np.arange(gains.shape[1]) < size).astype(int).astype(object)
     fixed = np.vstack([is_mass, np.hstack([-scores - lift, extra])])
     rows, columns = np.empty(0, dtype=np.int64), np.unique(start)
-    slack_bits = _SLACK_BITS + _THREAT_DEPTH * int(np.abs(gains.data).max(initial=0)).bit_length()
+    gain_bits = int(np.abs(gains.data).max(initial=0)).bit_length()
+    tolerance_bits = _TOLERANCE_BITS + _THREAT_DEPTH * gain_bits
+    slack_bits = 2 * tolerance_bits  # Each row is loosened by far less, so that no pivot ties.
     work = 0.0
     while work <= _MOST_WORK:
         part = np.vstack([fixed[:, columns], _whole(gains[rows][:, columns].toarray(), shift)])
@@ -59,7 +61,7 @@ def solve_exactly(
         excess = _product(by_column[:, columns].T, masses, shift)
         excess[rows] = 0
         # What is violated only through the slack is let be.
-        violated = _largest(excess - (masses.sum() >> slack_bits // 2))
+        violated = _largest(excess - (masses.sum() >> tolerance_bits))
         costs = multipliers[1 : len(fixed)] @ fixed[1:]
         costs += _product(gains[rows], multipliers[len(fixed) :], shift)
         profitable = _largest(-costs - multipliers[0] * is_mass)
