@@ -29,6 +29,7 @@ class Reweighting:
         game: Gives the rewards.
         atoms: Each player's plans, ``[sequences, atoms]``.
         tuples: The profiles that may get weight: distinct columns of atoms, ``[players, tuples]``.
+        tolerance: The gap that is sought.
         between_batches: Called during the set-up; it may raise.
         criteria: Rows of weights on the players, the least of whose sums is the score. They must be
             small enough that no gain in score is worth a gap.
@@ -39,12 +40,14 @@ class Reweighting:
         game: RewardGame,
         atoms: Sequence[Floats],
         tuples: Ints,
+        tolerance: float,
         between_batches: Callable[[], None],
         criteria: Floats | None = None,
     ) -> None:
         self._atoms, self._tuples = atoms, tuples
         self._sides = [
-            Side(game, atoms, tuples, player, between_batches) for player in range(len(atoms))
+            Side(game, atoms, tuples, player, between_batches, tolerance)
+            for player in range(len(atoms))
         ]
         self._work = sum(side.work for side in self._sides)
         self._mediator = RegretLanes(Treeplex.simplex(tuples.shape[1]), lanes=1)

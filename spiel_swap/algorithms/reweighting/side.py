@@ -7,15 +7,20 @@ import scipy.sparse
 
 from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.algorithms.learners.regret_matching import RegretLanes
-from spiel_swap.algorithms.reweighting.sparse import SparseDeviators
+from spiel_swap.algorithms.reweighting.sparse import Precision, SparseDeviators
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.treeplex import Treeplex
 
-_SPARSE_BELOW = 0.12  # The density of rewards at which the sparse pass overtakes BLAS.
+# The density of rewards at which the sparse pass overtakes BLAS, in each precision.
+_SPARSE_BELOW = {np.float32: 0.36, np.float64: 0.12}
+_SINGLE_RESOLUTION = 1e-6  # Of the payoff range: ten times the gap at which single can stall.
+_SINGLE_FROM = 2**22  # Products a step. With fewer, a step's overhead hides the gain.
 
 
 class Side:
     """One deviator for each of a player's atoms, advanced together.
+
+    A ``tolerance``, which is the gap sought, lets them learn in single precision if that will do.
 
     Attributes:
         opposing: The distinct profiles of the other players' atoms, as tuples.
@@ -30,6 +35,7 @@ class Side:
         tuples: Ints,
         player: int,
         between_batches: Callable[[], None],
+        tolerance: float = 0.0,
     ) -> None:
         first, row = _group_by_others(tuples, player)
         self.opposing = tuples[:, first]
@@ -46,9 +52,12 @@ class Side:
         treeplex, kept = game.treeplexes[player].pruned(np.asarray(rewards.any(axis=1)))
         rewards, plans = rewards[kept], atoms[player][kept]
         self._deviators: _DenseDeviators | SparseDeviators
-        if np.count_nonzero(rewards) < _SPARSE_BELOW * rewards.size:
+        is_coarse = tolerance >= _SINGLE_RESOLUTION * np.ptp(game.payoff_ranges[player])
+        is_large = rewards.size * plans.shape[1] >= _SINGLE_FROM
+        precision: Precision = np.float32 if is_coarse and is_large else np.float64
+        if np.count_nonzero(rewards) < _SPARSE_BELOW[precision] * rewards.size:
             rewards = scipy.sparse.csr_array(rewards)
-            self._deviators = SparseDeviators(treeplex, rewards, plans.shape[1])
+            self._deviators = SparseDeviators(treeplex, rewards, plans.shape[1], precision)
         else:
             self._deviators = _DenseDeviators(treeplex, rewards, plans.shape[1])
         self.obedient = (rewards.T @ plans).take(self._cell)

@@ -5,18 +5,21 @@ stored. In depth-first order, the values and plans that are still needed fit on 
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spiel_swap._runtime.jit import inlined, kernel
 from spiel_swap._util.arrays import Floats, Indices, Matrix, batches, packed
 from spiel_swap.games.subtrees import Subtrees
 from spiel_swap.games.treeplex import Treeplex
 
-_BLOCK = 128  # Atoms that are advanced together: few enough for their weights to stay cached.
+Precision = type[np.float32] | type[np.float64]
+_Reals = NDArray[Any]  # In either precision.
+
+_BLOCK_BYTES = 1024  # Of atoms that are advanced together: few enough for weights to stay cached.
 _DISCOUNT = 1.5  # As in ``RegretLanes``.
-_NEGLIGIBLE = 1e-30  # Smaller reaches count as 0; products of them would be slow subnormals.
-_TRACE = 1e-100  # Added to each regret, so that play is uniform where there is none.
 
 
 class SparseDeviators:
@@ -26,37 +29,52 @@ class SparseDeviators:
         treeplex: The player's strategies.
         rewards: Shaped ``[sequences, opposing profiles]``.
         atoms: The number of atoms.
+        precision: That of the learning. Single is twice as fast. ``best_total`` is always double.
 
     Attributes:
         work: About how many nanoseconds a step takes.
     """
 
-    def __init__(self, treeplex: Treeplex, rewards: Matrix, atoms: int) -> None:
+    def __init__(
+        self, treeplex: Treeplex, rewards: Matrix, atoms: int, precision: Precision
+    ) -> None:
         subtrees = Subtrees(treeplex)
         tree, rows = subtrees.tree, rewards[subtrees.original]
         slots = _stack_slots(tree.parent_sequence, tree.first_sequence)
-        self._tree = tree.parent_sequence, tree.first_sequence, slots
-        self._rewards = rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data
-        self._blocks = list(batches(atoms, 1, math.ceil(atoms / math.ceil(atoms / _BLOCK))))
-        self._regrets = [np.zeros((tree.num_sequences, b.stop - b.start)) for b in self._blocks]
+        pattern = rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32)
+        self._layout = tree.parent_sequence, tree.first_sequence, slots, *pattern
+        self._rewards, self._precision = rows.data, precision
+        # Learning is in units of the largest reward, so that no payoff is out of a single's range.
+        self._unit = float(np.abs(rows.data).max(initial=0)) or 1.0
+        self._scaled_rewards = (rows.data / self._unit).astype(precision)
+        limits = np.finfo(precision)
+        self._negligible = limits.eps**2  # Less counts as 0: its products would be slow subnormals.
+        self._trace = np.sqrt(limits.tiny)  # Added to each regret, so that none means uniform play.
+        num_blocks = math.ceil(atoms * self._scaled_rewards.itemsize / _BLOCK_BYTES)
+        self._blocks = list(batches(atoms, 1, math.ceil(atoms / num_blocks)))
+        shapes = [(tree.num_sequences, block.stop - block.start) for block in self._blocks]
+        self._regrets = [np.zeros(shape, precision) for shape in shapes]
         self._day = 0
         self.work = atoms * (2 * tree.num_sequences + rows.nnz / 2)
 
     def answer(self, table: Floats) -> Floats:
         """Learns from weights ``[opposing, atoms]``, and returns what each cell now earns."""
         self._day += 1
-        keep = 1 / (1 + self._day**-_DISCOUNT)
+        keep = self._precision(1 / (1 + self._day**-_DISCOUNT))
+        game = *self._layout, self._scaled_rewards
         earnings = np.empty_like(table)
         for block, regrets in zip(self._blocks, self._regrets, strict=True):
-            _learn(*self._tree, *self._rewards, packed(table[:, block]), regrets, keep)
-            earnings[:, block] = _earn(*self._tree, *self._rewards, regrets, len(table))
+            weights = table[:, block].astype(self._precision, order="C")
+            weights[weights < self._negligible] = 0
+            _learn(*game, weights, regrets, self._trace, keep)
+            earnings[:, block] = _earn(*game, regrets, self._trace, self._negligible, len(table))
+        earnings *= self._unit
         return earnings
 
     def best_total(self, table: Floats) -> float:
         """What best responses to those weights earn, summed over the atoms."""
-        return sum(
-            _best_total(*self._tree, *self._rewards, packed(table[:, b])) for b in self._blocks
-        )
+        game = *self._layout, self._rewards
+        return sum(_best_total(*game, packed(table[:, block])) for block in self._blocks)
 
 
 @kernel
@@ -75,10 +93,10 @@ def _stack_slots(parent: Indices, first: Indices) -> Indices:
 def _add_rewards(
     starts: Indices,
     columns: Indices,
-    rewards: Floats,
-    table: Floats,
+    rewards: _Reals,
+    table: _Reals,
     sequence: int,
-    values: Floats,
+    values: _Reals,
     slot: int,
 ) -> None:
     for entry in range(starts[sequence], starts[sequence + 1]):
@@ -91,10 +109,10 @@ def _add_rewards(
 def _add_earnings(
     starts: Indices,
     columns: Indices,
-    rewards: Floats,
-    plans: Floats,
+    rewards: _Reals,
+    plans: _Reals,
     sequence: int,
-    earnings: Floats,
+    earnings: _Reals,
     slot: int,
 ) -> None:
     for entry in range(starts[sequence], starts[sequence + 1]):
@@ -110,13 +128,15 @@ def _learn(
     slots: Indices,
     starts: Indices,
     columns: Indices,
-    rewards: Floats,
-    table: Floats,
-    regrets: Floats,
-    keep: float,
+    rewards: _Reals,
+    table: _Reals,
+    regrets: _Reals,
+    trace: np.floating,
+    keep: np.floating,
 ) -> None:
-    lanes = table.shape[1]
-    values, mean, total = np.zeros((slots.max() + 1, lanes)), np.empty(lanes), np.empty(lanes)
+    lanes, zero = table.shape[1], regrets.dtype.type(0)  # A plain 0.0 would make it all double.
+    values = np.zeros((slots.max() + 1, lanes), regrets.dtype)
+    mean, total = np.empty_like(values[0]), np.empty_like(values[0])
     for infoset in range(len(parent) - 1, -1, -1):
         start, stop, above = first[infoset], first[infoset + 1], slots[parent[infoset]]
         for lane in range(lanes):
@@ -125,7 +145,7 @@ def _learn(
             slot = slots[sequence]
             _add_rewards(starts, columns, rewards, table, sequence, values, slot)
             for lane in range(lanes):
-                weight = regrets[sequence, lane] + _TRACE
+                weight = regrets[sequence, lane] + trace
                 mean[lane] += weight * values[slot, lane]
                 total[lane] += weight
         for lane in range(lanes):
@@ -135,7 +155,7 @@ def _learn(
             slot = slots[sequence]
             for lane in range(lanes):
                 gain = values[slot, lane] - mean[lane]
-                regrets[sequence, lane] = max(regrets[sequence, lane] + gain, 0.0) * keep
+                regrets[sequence, lane] = max(regrets[sequence, lane] + gain, zero) * keep
                 values[slot, lane] = 0.0
 
 
@@ -146,13 +166,15 @@ def _earn(
     slots: Indices,
     starts: Indices,
     columns: Indices,
-    rewards: Floats,
-    regrets: Floats,
+    rewards: _Reals,
+    regrets: _Reals,
+    trace: np.floating,
+    negligible: np.floating,
     num_opposing: int,
-) -> Floats:
-    lanes = regrets.shape[1]
-    plans, share = np.ones((slots.max() + 1, lanes)), np.empty(lanes)
-    earnings = np.zeros((num_opposing, lanes))
+) -> _Reals:
+    lanes, zero = regrets.shape[1], regrets.dtype.type(0)
+    plans, share = np.ones((slots.max() + 1, lanes), regrets.dtype), np.empty_like(regrets[0])
+    earnings = np.zeros((num_opposing, lanes), regrets.dtype)
     _add_earnings(starts, columns, rewards, plans, 0, earnings, 0)
     for infoset in range(len(parent)):
         start, stop, above = first[infoset], first[infoset + 1], slots[parent[infoset]]
@@ -160,14 +182,14 @@ def _earn(
             share[lane] = 0.0
         for sequence in range(start, stop):
             for lane in range(lanes):
-                share[lane] += regrets[sequence, lane] + _TRACE
+                share[lane] += regrets[sequence, lane] + trace
         for lane in range(lanes):
             share[lane] = plans[above, lane] / share[lane]
         for sequence in range(start, stop):
             slot = slots[sequence]
             for lane in range(lanes):
-                reach = share[lane] * (regrets[sequence, lane] + _TRACE)
-                plans[slot, lane] = reach if reach > _NEGLIGIBLE else 0.0
+                reach = share[lane] * (regrets[sequence, lane] + trace)
+                plans[slot, lane] = reach if reach > negligible else zero
             _add_earnings(starts, columns, rewards, plans, sequence, earnings, slot)
     return earnings
 

@@ -128,7 +128,8 @@ def reweighting(
         atoms = [_thinned(plans, most, search.rng) for plans in atoms]
     tuples = choose_tuples([plans.shape[1] for plans in atoms], opposing, search.rng)
     tuples = search.rewards.usable_tuples(atoms, tuples)
-    return Reweighting(search.rewards.source(), atoms, tuples, search.budget.check, criteria)
+    game, target = search.rewards.source(), search.goal.target
+    return Reweighting(game, atoms, tuples, target, search.budget.check, criteria)
 
 
 def pure_atoms(treeplex: Treeplex, days: Floats, rng: np.random.Generator) -> Floats:
