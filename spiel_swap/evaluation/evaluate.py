@@ -1,5 +1,6 @@
 """Judges any candidate: ours, or another solver's."""
 
+from spiel_swap._runtime.threads import single_threaded_blas
 from spiel_swap._util import checks
 from spiel_swap.evaluation.candidates.read import Candidate, as_device
 from spiel_swap.evaluation.concepts import as_concept
@@ -20,9 +21,8 @@ def evaluate(
 
     Args:
         candidate: A ``Device`` or ``Result``, a joint array shaped ``[a0, a1, ...]``, one mixed
-            strategy a player, an OpenSpiel
-            policy, or OpenSpiel's ``[(probability, policy)]``. An entry of such a list may also
-            hold one policy a player.
+            strategy a player, an OpenSpiel policy, or OpenSpiel's ``[(probability, policy)]``.
+            An entry of such a list may also hold one policy a player.
         game: The game, or any source of one. Needed unless the candidate knows it.
         samples: For an estimate, the size of each batch: 256 profiles for an oracle game, and
             as many draws as a chance-sampled game was loaded with, by default.
@@ -38,4 +38,5 @@ def evaluate(
     device = as_device(candidate, game)
     samples = None if samples is None else checks.whole("samples", samples)
     judge = judge_for(device.game, chosen, checks.whole("seed", seed, 0), samples)
-    return judge.report(device, judge.audit(device))
+    with single_threaded_blas():  # As in a run, so that both give the same last digit.
+        return judge.report(device, judge.audit(device))

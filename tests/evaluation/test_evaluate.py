@@ -4,6 +4,7 @@ import numpy as np
 import pyspiel
 import pytest
 import scipy.sparse
+import threadpoolctl
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from open_spiel.python import policy
@@ -139,3 +140,14 @@ def test_a_list_on_leduc_agrees_with_ce_dist(leduc):
 def test_bad_candidates(candidate, game, cause):
     with pytest.raises(ss.InputError, match=cause):
         ss.evaluate(candidate, game)
+
+
+def test_the_number_of_cores_does_not_change_the_last_digit():
+    rng = np.random.default_rng(0)
+    payoffs, joints = rng.random((2, 200, 200)), rng.dirichlet(np.ones(200**2), 5)
+    values = []
+    for cores in 1, 2:
+        with threadpoolctl.threadpool_limits(cores):
+            verdicts = [ss.evaluate(joint.reshape(200, 200), payoffs) for joint in joints]
+        values.append([verdict.values.tolist() for verdict in verdicts])
+    assert values[0] == values[1]
