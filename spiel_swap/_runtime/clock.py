@@ -9,6 +9,8 @@ from numba.core import event
 
 from spiel_swap._runtime import signals
 
+POLL_SECONDS = 0.05  # How often a wait looks at the clock: too short for a person to notice.
+
 
 class _CompileWatch(event.Listener):
     """Says once that kernels are being compiled, adds up the time, and holds signals back."""

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 STOPPING = signal.SIGINT, signal.SIGTERM
@@ -37,17 +37,28 @@ def _leave(number: int, _: Any) -> None:
 def deferred() -> Iterator[None]:
     """Keeps a signal's handler from raising until the end of the block.
 
-    LLVM calls back into Python, where an exception is dropped or leaves memory corrupt.
+    It is for short calls into code that an exception would break. LLVM calls back into Python,
+    where one is dropped or leaves memory corrupt. Other libraries would leave a lock held.
     """
     arrived: list[int] = []
-    handlers = {}
-    if threading.current_thread() is threading.main_thread():  # Handlers run in no other.
-        for number in STOPPING:
-            if callable(signal.getsignal(number)):
-                handlers[number] = signal.signal(number, lambda got, _: arrived.append(got))
+    handlers: dict[int, Callable] = {}
+    is_over = False
+
+    def hold(number: int, frame: Any) -> None:
+        if is_over:  # A signal has kept this one's own handler from being put back.
+            handlers[number](number, frame)
+        else:
+            arrived.append(number)
+
     try:
+        if threading.current_thread() is threading.main_thread():  # Handlers run in no other.
+            for number in map(int, STOPPING):
+                if callable(handler := signal.getsignal(number)):
+                    handlers[number] = handler
+                    signal.signal(number, hold)
         yield
     finally:
+        is_over = True
         for number, handler in handlers.items():
             signal.signal(number, handler)
         if arrived:

@@ -4,13 +4,16 @@ import contextlib
 import functools
 import importlib
 import os
+import queue
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 import numba
 import threadpoolctl
+
+from spiel_swap._runtime.clock import never_stop
+from spiel_swap._runtime.errands import Errand, is_running, start_thread
 
 _Item = TypeVar("_Item")
 _Out = TypeVar("_Out")
@@ -21,9 +24,25 @@ _NATIVE_CALL = "spiel_swap native call"
 
 
 @functools.cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """One pool a process id: the threads of a parent do not survive a fork."""
-    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS - 1, "spiel_swap")
+def _pool(process: int) -> Callable[[Errand], None]:
+    """The call that offers an errand to idle threads.
+
+    There is one pool a process id: the threads of a parent do not survive a fork.
+    """
+    offered: queue.SimpleQueue[Errand] = queue.SimpleQueue()
+
+    def serve() -> None:
+        while True:
+            offered.get().run()
+
+    try:
+        for _ in range(numba.config.NUMBA_NUM_THREADS - 1):
+            start_thread(serve, "spiel_swap pool", daemon=True)
+    except RuntimeError as error:
+        if not is_shutdown_error(error):
+            raise
+        return Errand.run
+    return offered.put
 
 
 def thread_map(
@@ -31,28 +50,30 @@ def thread_map(
 ) -> list[_Out]:
     """``map``, shared between cores if ``work``, the cost of all items, is large.
 
-    ``function`` must release the GIL to gain anything, and must not call ``thread_map`` itself.
+    ``function`` must release the GIL to gain anything. No call of it outlasts this one.
     """
     threads = min(numba.config.NUMBA_NUM_THREADS, len(items))
     if work < PARALLEL_WORK or threads < 2:
         return [function(item) for item in items]
+    is_over = False
 
     def share(thread: int) -> list[_Out]:
-        return [function(item) for item in items[thread::threads]]
+        return [function(item) for item in items[thread::threads] if not is_over]
 
-    others = [_start(functools.partial(share, thread)) for thread in range(1, threads)]
-    shares = [share(0), *(finish() for finish in others)]
-    return [shares[index % threads][index // threads] for index in range(len(items))]
-
-
-def _start(task: Callable[[], _Out]) -> Callable[[], _Out]:
-    """Hands ``task`` to the pool if that is open, and returns the call that gives its answer."""
+    errands = [Errand(functools.partial(share, thread)) for thread in range(1, threads)]
+    offer = _pool(os.getpid())
     try:
-        return _pool(os.getpid()).submit(task).result
-    except RuntimeError as error:
-        if not is_shutdown_error(error):
-            raise
-        return task
+        for errand in errands:
+            offer(errand)
+        shares = [share(0)]
+        for errand in errands:
+            errand.run()  # Here, if the pool has been too busy to start it.
+            shares.append(errand.result(never_stop))
+    finally:
+        is_over = True
+        for errand in errands:
+            errand.withdraw()
+    return [shares[index % threads][index // threads] for index in range(len(items))]
 
 
 def is_shutdown_error(error: RuntimeError) -> bool:
@@ -62,27 +83,15 @@ def is_shutdown_error(error: RuntimeError) -> bool:
 
 def interruptibly(function: Callable[[], _Out], while_waiting: Callable[[], None]) -> _Out:
     """Runs one long native call so that a signal, or ``while_waiting``, can raise meanwhile."""
-    outcome: Future[_Out] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(function())
-        except Exception as error:
-            outcome.set_exception(error)
-
+    errand = Errand(function)
     # Python must wait for it at exit: shutting down under a native call aborts the process.
-    threading.Thread(target=run, name=_NATIVE_CALL, daemon=False).start()
-    while not wait([outcome], timeout=0.05).done:
-        while_waiting()
-    return outcome.result()
+    start_thread(errand.run, _NATIVE_CALL, daemon=False)
+    return errand.result(while_waiting)
 
 
 def has_abandoned_call() -> bool:
     """Whether a call that ``interruptibly`` gave up on is still running."""
-    calls = [thread for thread in threading.enumerate() if thread.name == _NATIVE_CALL]
-    for call in calls:
-        call.join(0.1)
-    return any(call.is_alive() for call in calls)
+    return is_running(_NATIVE_CALL)
 
 
 @functools.cache

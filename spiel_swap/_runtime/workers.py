@@ -4,20 +4,19 @@ import contextlib
 import functools
 import itertools
 import math
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, wait
+from concurrent.futures import CancelledError
 from typing import Any
 
 from spiel_swap._runtime import signals
-from spiel_swap._runtime.clock import never_stop, now
+from spiel_swap._runtime.clock import POLL_SECONDS, never_stop, now
+from spiel_swap._runtime.errands import Errand, is_running, start_thread
 from spiel_swap._runtime.threads import is_shutdown_error
 from spiel_swap._util import checks
 from spiel_swap.errors import FileError, InputError
 
 Job = tuple[Any, ...]  # The arguments of one call.
 
-_POLL_SECONDS = 0.05
 _KILL_SECONDS = 2.0  # The longest to wait for abandoned processes to be killed.
 _SCHEDULER_SECONDS = 10.0  # The longest to wait for a Dask scheduler,
 _WORKER_SECONDS = 30.0  # and then for its first worker.
@@ -95,31 +94,19 @@ class _Processes(Workers):
     ) -> list[Any]:
         """joblib blocks until it has the answers, so another thread waits for it."""
         parallel = self._parallel()
-        answers: Future[list[Any]] = Future()
-
-        def collect() -> None:
-            try:
-                answers.set_result(self._run(parallel, function, jobs))
-            except BaseException as error:
-                answers.set_exception(error)
-
-        threading.Thread(target=collect, name=_COLLECTOR, daemon=True).start()
+        collection = Errand(functools.partial(self._run, parallel, function, jobs))
         try:
-            while not wait([answers], _POLL_SECONDS).done:
-                while_waiting()
+            start_thread(collection.run, _COLLECTOR, daemon=True)
+            return list(collection.result(while_waiting))
         except BaseException:
             parallel.timeout = 0  # joblib kills the processes of a job that is overdue.
-            wait([answers], _KILL_SECONDS)
+            collection.ends_within(_KILL_SECONDS)
             raise
-        return answers.result()
 
 
 def has_stuck_pool() -> bool:
     """Whether joblib still waits for a process that was killed while it answered."""
-    collectors = [thread for thread in threading.enumerate() if thread.name == _COLLECTOR]
-    for collector in collectors:
-        collector.join(_POLL_SECONDS)
-    return any(collector.is_alive() for collector in collectors)
+    return is_running(_COLLECTOR)
 
 
 class _Cluster(Workers):
@@ -138,8 +125,8 @@ class _Cluster(Workers):
 
         futures = [self._submit(function, job) for job in jobs]
         while not all(future.done() for future in futures):
-            with contextlib.suppress(TimeoutError):
-                distributed.wait(futures, _POLL_SECONDS)
+            with signals.deferred(), contextlib.suppress(TimeoutError):
+                distributed.wait(futures, POLL_SECONDS)
             while_waiting()
         return self._client.gather(futures)
 

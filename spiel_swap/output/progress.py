@@ -2,11 +2,9 @@
 
 import contextlib
 import math
-import sys
 from typing import Any
 
-from tqdm import tqdm
-
+from spiel_swap._runtime.bars import Bar
 from spiel_swap.methods.search import Search
 
 
@@ -14,14 +12,8 @@ def open_bar(shown: bool) -> Any:
     """A context that gives a bar, which appears only on a terminal; or None."""
     if not shown:  # Even a hidden bar makes a lock, which a killed worker would leak.
         return contextlib.nullcontext()
-    return tqdm(
-        desc="loading the game",
-        total=1.0,
-        file=sys.stderr,
-        disable=None,
-        leave=False,
-        bar_format="{percentage:3.0f}%|{bar}| {desc} [{elapsed}]",
-    )
+    shape = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}]"
+    return Bar(desc="loading the game", total=1.0, bar_format=shape)
 
 
 def update_bar(bar: Any, search: Search) -> None:

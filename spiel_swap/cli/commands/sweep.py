@@ -17,8 +17,8 @@ from collections.abc import Callable
 from typing import Any
 
 from absl import flags
-from tqdm import tqdm
 
+from spiel_swap._runtime.bars import Bar
 from spiel_swap._runtime.workers import open_workers
 from spiel_swap._util import checks, display, specs
 from spiel_swap.cli import options
@@ -54,7 +54,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     try:
         with open_workers(values.n_jobs, values.scheduler) as workers:
             ended = run_jobs(waiting, values.max_nodes, workers)
-            for record in tqdm(ended, total=len(waiting), unit="job", disable=None, leave=False):
+            for record in Bar(ended, total=len(waiting), unit="job"):
                 journal.add(record)
     except KeyboardInterrupt:
         interrupted = True

@@ -5,14 +5,13 @@ import itertools
 import math
 import operator
 import re
-import sys
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
+from spiel_swap._runtime.bars import Bar
 from spiel_swap._runtime.clock import now
 from spiel_swap.errors import TooLargeError, UnsupportedGameError
 from spiel_swap.games.base import Loading, Origin, RewardGame
@@ -51,14 +50,7 @@ def _watching(length: int, file: str, loading: Loading) -> Iterator[Callable[[in
     bar = None
     if loading.progress and length > _LARGE_FILE:
         shape = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}<{remaining}]"
-        bar = tqdm(
-            desc=f"reading {file}",
-            total=length,
-            file=sys.stderr,
-            disable=None,
-            leave=False,
-            bar_format=shape,
-        )
+        bar = Bar(desc=f"reading {file}", total=length, bar_format=shape)
 
     def on_progress(position: int) -> None:
         if bar is not None:

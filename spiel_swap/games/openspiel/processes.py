@@ -13,12 +13,13 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from spiel_swap._runtime import signals
+from spiel_swap._runtime.clock import POLL_SECONDS
 from spiel_swap.games.openspiel import walker
 
 _START = (
     "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_path(sys.argv[1], {}, '__main__')"
 )
-_POLL_SECONDS = 0.05
 _WINDOWS_ABORT = 3  # The exit status of abort() there,
 _WINDOWS_FAULTS = 0xC0000000  # and the first of those of access violations and the like.
 
@@ -75,7 +76,8 @@ class Task:
             return None
         while True:
             try:
-                answer, said = self._process.communicate(timeout=_POLL_SECONDS)
+                with signals.deferred():
+                    answer, said = self._process.communicate(timeout=POLL_SECONDS)
                 break
             except subprocess.TimeoutExpired:
                 while_waiting()

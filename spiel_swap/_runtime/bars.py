@@ -1,0 +1,27 @@
+"""The progress bar that all long work shows."""
+
+import sys
+from typing import Any
+
+from tqdm import tqdm
+
+from spiel_swap._runtime import signals
+
+
+class Bar(tqdm):
+    """A bar that appears only on a terminal, and is wiped when its work ends.
+
+    tqdm keeps its lock if Ctrl-C comes while it draws. That would jam its monitor thread, which
+    some versions wait for at exit. So we start no monitor, and signals wait for each drawing.
+    """
+
+    monitor_interval = 0
+
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        # With no monitor to wake a slowed bar, each update must look at the clock.
+        usual: dict[str, Any] = {"file": sys.stderr, "disable": None, "leave": False, "miniters": 1}
+        super().__init__(*arguments, **usual | settings)
+
+    def refresh(self, *arguments: Any, **settings: Any) -> None:
+        with signals.deferred():
+            super().refresh(*arguments, **settings)
