@@ -4,8 +4,6 @@ import os
 import subprocess
 import sys
 
-import pytest
-
 HARNESS = """
 import faulthandler, itertools, signal, sys, threading, time
 from spiel_swap._runtime import bars, signals, threads
@@ -42,25 +40,29 @@ bar = bars.Bar(total=1, disable=False)
 def redraw():
     bar.refresh()
 
+def interrupt_everywhere(action):
+    caught = []
+    for moment in itertools.count():
+        try:
+            interrupt_at(moment)
+            action()
+            sys.setprofile(None)
+        except KeyboardInterrupt:
+            caught.append(moment)
+        sys.setprofile(None)
+        if moment not in sent:
+            return caught
+        elsewhere = threading.Thread(target=action)
+        elsewhere.start()
+        elsewhere.join()
+
 faulthandler.dump_traceback_later(60, exit=True)
 for number in signals.STOPPING:
     signal.signal(number, signal.default_int_handler)
-action, sent, caught = globals()[sys.argv[1]], [], []
-for moment in itertools.count():
-    try:
-        interrupt_at(moment)
-        action()
-        sys.setprofile(None)
-    except KeyboardInterrupt:
-        caught.append(moment)
-    sys.setprofile(None)
-    if moment not in sent:
-        break
-    elsewhere = threading.Thread(target=action)
-    elsewhere.start()
-    elsewhere.join()
-
-assert len(caught) > 10 and caught == sent, (caught, sent)
+for action in thread_map, new_pool, native_call, deferral, redraw:
+    sent = []
+    caught = interrupt_everywhere(action)
+    assert len(caught) > 10 and caught == sent, (action, caught, sent)
 try:
     signal.raise_signal(signal.SIGTERM)
 except KeyboardInterrupt:
@@ -68,10 +70,9 @@ except KeyboardInterrupt:
 """
 
 
-@pytest.mark.parametrize("action", ["thread_map", "new_pool", "native_call", "deferral", "redraw"])
-def test_ctrl_c_at_any_moment_arrives_and_leaves_nothing_stuck(action):
+def test_ctrl_c_at_any_moment_arrives_and_leaves_nothing_stuck():
     environment = os.environ | {"NUMBA_NUM_THREADS": "2"}
-    command = [sys.executable, "-c", HARNESS, action]
+    command = [sys.executable, "-c", HARNESS]
     ended = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert (ended.returncode, ended.stdout) == (0, "SIGTERM is still heard\n"), ended.stderr
     assert "Traceback" not in ended.stderr
