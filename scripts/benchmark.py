@@ -185,7 +185,7 @@ def trees() -> Rows:
     yield "3-player Leduc to 1e-3", alone("leduc_poker(players=3)", 1e-3)
     yield "Goofspiel-4, random order, to 1e-3", alone(goofspiel(4, "random"), 1e-3)
     yield "Goofspiel-5 to 1e-3, `cce`", alone(goofspiel(5), 1e-3, concept="cce")
-    yield "Goofspiel-5 to 1e-6", alone(goofspiel(5), 1e-6, time_limit=30)
+    yield "Goofspiel-5 to 1e-6", alone(goofspiel(5), 1e-6)
     yield "Goofspiel-6 to 1e-3", alone(goofspiel(6), 1e-3)
     yield "Bayesian 12 x 6 to 1e-3", alone(bayesian(12, 6), 1e-3)
     yield "Bayesian 20 x 8 to 1e-3", alone(bayesian(20, 8), 1e-3)

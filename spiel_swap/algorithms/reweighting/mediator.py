@@ -15,11 +15,14 @@ import numpy as np
 from spiel_swap._runtime.threads import thread_map
 from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.algorithms.learners.regret_matching import RegretLanes
+from spiel_swap.algorithms.reweighting.projection import Projection
 from spiel_swap.algorithms.reweighting.side import Side
 from spiel_swap.algorithms.trees.deviators import Critic
 from spiel_swap.device import Device, table_device
 from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.games.treeplex import Treeplex
+
+_STEP_OVERHEAD = 1e5  # Nanoseconds in Python, however small the game.
 
 
 class Reweighting:
@@ -81,6 +84,15 @@ class Reweighting:
         )
         gaps = np.max(bounds, axis=0)
         return float(gaps.min()), candidates[int(gaps.argmin())]
+
+    @property
+    def work_done(self) -> float:
+        """About how many nanoseconds the steps so far have taken."""
+        return self._steps * (_STEP_OVERHEAD + self._work)
+
+    def projection(self, tolerance: float) -> Projection:
+        """A projection that starts from the average weights. The atoms must be pure."""
+        return Projection(self._sides, self._average, tolerance)
 
     def reduce_score(self, factor: float) -> None:
         """Makes the score count for less beside the gap."""

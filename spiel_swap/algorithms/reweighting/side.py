@@ -1,12 +1,14 @@
 """One player's side of reweighting: its atoms, the profiles that they face, and its deviators."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy.sparse
 
-from spiel_swap._util.arrays import Floats, Ints
+from spiel_swap._util.arrays import BATCH_FLOATS, Floats, Ints, Matrix, batches
 from spiel_swap.algorithms.learners.regret_matching import RegretLanes
+from spiel_swap.algorithms.reweighting.mistakes import deviations
 from spiel_swap.algorithms.reweighting.sparse import Precision, SparseDeviators
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.treeplex import Treeplex
@@ -24,6 +26,7 @@ class Side:
 
     Attributes:
         opposing: The distinct profiles of the other players' atoms, as tuples.
+        num_atoms: How many the player has.
         obedient: What obeying earns on each tuple.
         work: About how many nanoseconds a step takes.
     """
@@ -39,8 +42,9 @@ class Side:
     ) -> None:
         first, row = _group_by_others(tuples, player)
         self.opposing = tuples[:, first]
-        self._shape = len(first), atoms[player].shape[1]
-        self._cell = row * self._shape[1] + tuples[player]
+        self.num_atoms = atoms[player].shape[1]
+        self._shape = len(first), self.num_atoms
+        self._cell = row * self.num_atoms + tuples[player]
         rewards = np.empty((len(atoms[player]), len(first)))
         for part in game.lane_batches(len(first)):
             between_batches()
@@ -62,6 +66,7 @@ class Side:
             self._deviators = _DenseDeviators(treeplex, rewards, plans.shape[1])
         self.obedient = (rewards.T @ plans).take(self._cell)
         self.work = self._deviators.work
+        self._treeplex, self._rewards, self._plays = treeplex, rewards, plans > 0
 
     def table(self, weights: Floats) -> Floats:
         """The weights as ``[opposing profiles, atoms]``."""
@@ -80,6 +85,23 @@ class Side:
         return max(
             self._deviators.best_total(self.table(weights)) - float(weights @ self.obedient), 0.0
         )
+
+    def cuts(self, weights: Floats, negligible: float) -> Matrix:
+        """A sparse row for each deviation that pays: its gain on each tuple. Atoms must be pure."""
+        table, tuple_at = self.table(weights), np.full(self._shape, -1)
+        tuple_at.reshape(-1)[self._cell] = np.arange(len(weights))
+        cuts = []
+        for block in batches(self.num_atoms, len(self._plays)):
+            faced = self._rewards @ table[:, block]
+            atoms, changes = deviations(self._treeplex, self._plays[:, block], faced, negligible)
+            stride = max(math.ceil(len(atoms) * len(table) / BATCH_FLOATS), 1)  # Bounds memory.
+            atoms, changes = atoms[::stride], changes[::stride]
+            gains = scipy.sparse.coo_array(changes @ self._rewards)
+            tuples = tuple_at[:, block][gains.col, atoms[gains.row]]
+            used = tuples >= 0
+            entries = gains.data[used], (gains.row[used], tuples[used])
+            cuts.append(scipy.sparse.csr_array(entries, (len(atoms), len(weights))))
+        return scipy.sparse.vstack(cuts, "csr")
 
 
 class _DenseDeviators:

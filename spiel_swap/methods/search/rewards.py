@@ -28,6 +28,7 @@ class Tactics(NamedTuple):
         averages_widely: Whether a round's average takes in its earlier days too, against noise.
         seeks_pure_profile: Whether a round ends with best responses, whose answer has no noise.
         tries_mixed_atoms: Whether it reweights mixed atoms where pure ones fall short.
+        projects: Whether reweighting seeks its last digits by projection. Noise would swamp them.
     """
 
     starts_with_cfr: bool
@@ -42,6 +43,7 @@ class Tactics(NamedTuple):
     averages_widely: bool
     seeks_pure_profile: bool
     tries_mixed_atoms: bool
+    projects: bool
 
 
 class Rewards:
@@ -64,6 +66,7 @@ class Rewards:
         averages_widely=False,
         seeks_pure_profile=False,
         tries_mixed_atoms=True,
+        projects=True,
     )
 
     def __init__(self, judge: Judge, budget: Budget, rng: np.random.Generator) -> None:

@@ -36,6 +36,7 @@ class SampledRewards(Rewards):
         averages_widely=True,
         seeks_pure_profile=True,
         tries_mixed_atoms=False,
+        projects=False,
     )
 
     def __init__(self, judge: OracleJudge, budget: Budget, rng: np.random.Generator) -> None:

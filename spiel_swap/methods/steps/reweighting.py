@@ -1,5 +1,6 @@
 """The end of a round: its days become atoms, and the best weights on them are sought."""
 
+import functools
 import math
 
 import numpy as np
@@ -10,6 +11,7 @@ from spiel_swap.device import Device
 from spiel_swap.games.strategies import distinct
 from spiel_swap.games.treeplex import Treeplex
 from spiel_swap.methods.search import Search, Stage, Task, checkpoint_after, repeat
+from spiel_swap.methods.steps.last_digits import LastDigits
 from spiel_swap.methods.steps.sizes import FEWEST_ATOMS, Size
 
 _MOST_MIXED_ATOMS = 96  # They are dense, so a step with them costs much more.
@@ -17,6 +19,9 @@ _MOST_MIXED_PATIENCE = 100
 _ENOUGH_FROM_PURE = 3  # If pure atoms divide the round's gap by this, mixed ones are not tried.
 _STEPS_AN_AUDIT = 64  # An audit costs about twenty steps, so audits are at least this far apart.
 _PROGRESS = 2 / 3  # It has stalled if the steps double, and the gap does not fall to this share.
+_FIRST_PROJECTION = 64  # Steps. By then the quick gains are over, and the gap falls as 1 / t**2.
+_PROJECTION_SPACING = 4  # The steps grow by this between tries, so that failed ones cost little.
+_FAR = 8  # A gap within this factor of the target is left to the saddle.
 
 
 class Finish:
@@ -49,6 +54,8 @@ class Finish:
         pairs = zip(search.game.treeplexes, self._kept, strict=True)
         atoms = [pure_atoms(treeplex, days, search.rng) for treeplex, days in pairs]
         self._pure = _Descent(search, self._label, atoms, size.opposing, size.patience)
+        if search.rewards.tactics.projects:
+            self._pure.next_projection = _FIRST_PROJECTION
         return [self._pure.until_stalled, self._try_mixed]
 
     def _try_mixed(self) -> list[Task]:
@@ -69,6 +76,7 @@ class _Descent:
 
     Attributes:
         gap: The lowest bound on the gap so far.
+        next_projection: The step after which ``LastDigits`` is next tried; at first, never.
     """
 
     def __init__(
@@ -78,6 +86,7 @@ class _Descent:
         self._saddle = reweighting(search, atoms, opposing)
         self._stage = Stage(label, self._device, self._saddle.plans)
         self.gap = self._marked_gap = self._offered_gap = math.inf
+        self.next_projection = math.inf
         self._steps = self._marked_steps = 0
         self._next_offer = _STEPS_AN_AUDIT // 2
 
@@ -105,9 +114,23 @@ class _Descent:
         is_due = ending or self._steps >= self._next_offer
         if is_due and self.gap < min(self._offered_gap, search.gap) / progress:
             tasks.append(self._offer)
+        if self._steps >= self.next_projection and self.gap > _FAR * search.goal.target:
+            self.next_projection = _PROJECTION_SPACING * self._steps
+            tasks.append(self._project)
         if not ending:
             tasks.append(self.until_stalled)
         return tasks
+
+    def _project(self) -> list[Task]:
+        digits = LastDigits(self._search, self._saddle, self._stage, self.gap)
+        return [digits.while_affordable, functools.partial(self._adopt, digits)]
+
+    def _adopt(self, digits: LastDigits) -> list[Task]:
+        """If the saddle cannot catch up with these weights, it will stall and the round ends."""
+        if digits.weights is None:
+            return []
+        self.gap, self._weights = digits.gap, digits.weights
+        return [self._offer] if self.gap < self._search.gap else []
 
     def _offer(self) -> Stage:
         self._search.offer(self._stage.label, self._saddle.device(self._search.game, self._weights))
