@@ -5,16 +5,22 @@ import json
 import re
 
 import spiel_swap as ss
+from spiel_swap.device import product_device
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.builder import TreeBuilder
-from spiel_swap.methods.search import Method, Search, Stage
+from spiel_swap.methods.search import IterativeSolver, Loop, Method, Schedule, Search, Stage, Stall
 
 EXTENSION_POINTS = {
+    "device.product_device": product_device,
     "games.base.RewardGame": RewardGame,
     "games.builder.TreeBuilder": TreeBuilder,
+    "methods.search.IterativeSolver": IterativeSolver,
+    "methods.search.Loop": Loop,
     "methods.search.Method": Method,
+    "methods.search.Schedule": Schedule,
     "methods.search.Search.offer": Search.offer,
     "methods.search.Stage": Stage,
+    "methods.search.Stall": Stall,
 }
 # Their attributes, in the API page's table or the architecture page, are the public ones.
 NAMED_METHODS = {
@@ -30,6 +36,9 @@ JSON_RUNS = [
     "info --game=kuhn_poker",
     "info --game=chess",
     "sweep --games=chicken --output=s.jsonl",
+    "verify --result=r.npz",
+    "rate --data=chicken",
+    "walk --game=kuhn_poker --output=g.npz",
 ]
 
 
@@ -82,11 +91,12 @@ def attributes():
     held += [game, game.treeplexes[0], tracker, tracker.regrets()]
     held += [ss.algorithms.two_party("chicken", 4), ss.algorithms.paper_parameters(game, 1)]
     held += [ss.algorithms.MWU(2, 4), ss.algorithms.MultiScaleMWU(2), ss.openspiel.Solver(game)]
+    held += [ss.rate("chicken"), ss.verify(result)]
     return {type(one).__name__: [n for n in dir(one) if not n.startswith("_")] for one in held}
 
 
 def flags(run):
-    commands = "solve", "evaluate", "show", "info", "sweep"
+    commands = "solve", "evaluate", "show", "info", "sweep", "verify", "rate", "walk", "export"
     return {name: re.findall(r"^  --(\w+)", run(f"{name} --help"), re.M) for name in commands}
 
 

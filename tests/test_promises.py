@@ -9,6 +9,7 @@ import pickle
 
 import numpy as np
 import pytest
+from open_spiel.python import rl_environment
 
 import spiel_swap as ss
 from spiel_swap.cli.main import main
@@ -16,13 +17,19 @@ from spiel_swap.games.base import Origin, RewardGame
 from spiel_swap.games.builder import TreeBuilder
 from spiel_swap.methods.names import as_method
 from spiel_swap.methods.search import Method, Stage
-from tests import surface
+from tests import brute, surface
 
 FIXTURES = pathlib.Path(__file__).parent / "fixtures"
-SURFACES = [json.loads((FIXTURES / f"v{number}_surface.json").read_text()) for number in (1, 2)]
+VERSIONS = ["v1", "v2", "v3"]
+SURFACES = [json.loads((FIXTURES / f"{version}_surface.json").read_text()) for version in VERSIONS]
 
 
-@pytest.mark.parametrize("release", SURFACES, ids=["v1", "v2"])
+def unpickled(name):
+    data = (FIXTURES / name).read_bytes()
+    return pickle.loads(gzip.decompress(data) if name.endswith(".gz") else data)
+
+
+@pytest.mark.parametrize("release", SURFACES, ids=VERSIONS)
 def test_every_call_still_binds_as_it_did(release):
     today = surface.signatures()
     for name, released in release["signatures"].items():
@@ -50,15 +57,60 @@ def test_no_name_flag_or_key_is_lost(capfd, here):
             assert set(names) <= set(owners[owner]), (kind, owner)
 
 
-@pytest.mark.parametrize("version", ["v1", "v2"])
+@pytest.mark.parametrize("version", VERSIONS)
 def test_pickled_results_open_and_work(version, tmp_path):
-    for result in pickle.loads((FIXTURES / f"{version}_results.pickle").read_bytes()).values():
+    for result in unpickled(f"{version}_results.pickle").values():
         assert result.converged
         assert result.device.game.name in str(result)
         assert ss.evaluate(result).gap == pytest.approx(result.gap, abs=0.01)
         assert ss.solve(result.device.game, 0.05, result.settings, concept=result.concept).converged
         result.save(tmp_path / "again.npz")
         assert ss.load_result(tmp_path / "again.npz").to_dict() == result.to_dict()
+
+
+def test_saved_games_open_whole(kuhn):
+    assert brute.contents(ss.load_game(FIXTURES / "v3_game_tree.npz")) == brute.contents(kuhn)
+    table = ss.load_game(FIXTURES / "v3_game_table.npz")
+    assert table.payoffs.tolist() == [[[0, 7], [2, 6]], [[0, 2], [7, 6]]]
+    assert table.treeplexes[1].action_names == ("dare", "yield")
+
+
+@pytest.mark.parametrize("name", ["tasks", "log", "game"])
+def test_a_pickled_leaderboard_opens_whole(name, tmp_path):
+    old = unpickled("v3_boards.pickle")[name]
+    board = pickle.loads(old["board"])
+    assert json.loads(json.dumps(board.to_dict())).items() >= old["json"].items()
+    assert ss.verify(board).ok
+    board.export(tmp_path / "board.html")
+    assert all(agent in str(board) for agent in board.agents)
+
+
+def test_a_pickled_verification_opens():
+    check = unpickled("v3_verification.pickle")
+    assert check.to_dict()["ok"]
+    assert "agrees" in str(check)
+
+
+OLD_LEARNERS = unpickled("v3_learners.pickle.gz")
+
+
+@pytest.mark.parametrize("name", OLD_LEARNERS["learners"])
+def test_a_pickled_learner_goes_on_as_it_would_have(name):
+    old, rng = OLD_LEARNERS["learners"][name], np.random.default_rng(1)
+    learner = pickle.loads(old["learner"])
+    for _ in range(20):
+        rewards = rng.random(len(learner.strategy()))
+        learner.update(rewards[learner.act()] if hasattr(learner, "act") else rewards)
+    assert learner.strategy() == pytest.approx(old["strategy"])
+
+
+def test_a_pickled_tracker_and_pickled_agents_go_on():
+    tracker = pickle.loads(OLD_LEARNERS["tracker"])
+    tracker.record([1, 0, 0], [0, 0, 0])
+    assert tracker.regrets().swap == pytest.approx(OLD_LEARNERS["swap_regret"])
+    first = rl_environment.Environment("matrix_rps").reset()
+    for agent in pickle.loads(OLD_LEARNERS["agents"]):
+        assert agent.step(first).probs == pytest.approx([1 / 3] * 3)
 
 
 def test_a_users_method_may_be_a_generator():
@@ -109,7 +161,11 @@ def test_a_users_representation_needs_only_rewards(objective):
     assert ss.evaluate(result.device.joint(), (table, table.T)).gap <= 1e-5
 
 
-OLD_SOLVERS = pickle.loads(gzip.decompress((FIXTURES / "v2_solvers.pickle.gz").read_bytes()))
+OLD_SOLVERS = {
+    f"{version} {name}": old
+    for version in VERSIONS[1:]
+    for name, old in unpickled(f"{version}_solvers.pickle.gz").items()
+}
 
 
 @pytest.mark.parametrize("name", OLD_SOLVERS)
