@@ -7,20 +7,38 @@ from collections.abc import Iterator
 
 import psutil
 
+from spiel_swap._util import display
+from spiel_swap.errors import TooLargeError
+
 _MEMBERSHIP = pathlib.Path("/proc/self/cgroup")
 _GROUPS = pathlib.Path("/sys/fs/cgroup")
 # For each version of Linux's control groups: its controller, which also names its folder; its
-# files of the limit and of the use; and its statistic of cached files, which count as used but
+# files of the limit and of the use; and its statistics of cached files, which count as used but
 # are dropped on demand.
 _VERSIONS = (
-    ("", "memory.max", "memory.current", "inactive_file"),
-    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    ("", "memory.max", "memory.current", ("inactive_file", "active_file")),
+    (
+        "memory",
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        ("total_inactive_file", "total_active_file"),
+    ),
 )
+_TRIFLE = 2**24  # Bytes that are not worth the millisecond that it takes to ask.
 
 
 def available() -> float:
     """In bytes: the least that the machine, a container and ``ulimit`` leave."""
     return max(min(psutil.virtual_memory().available, *_in_groups(), *_in_process()), 0)
+
+
+def require(needed: float, what: str, remedy: str) -> None:
+    """Refuses beforehand what needs more bytes than are available."""
+    if needed > _TRIFLE and needed > (room := available()):
+        raise TooLargeError(
+            f"{what} needs about {display.memory(needed)} of memory, and {display.memory(room)} "
+            f"is free. {remedy}"
+        )
 
 
 def _in_process() -> Iterator[float]:
@@ -40,7 +58,7 @@ def _in_groups() -> Iterator[int]:
         for folder in _folders(controller):
             with contextlib.suppress(OSError, ValueError):  # A group without a limit says "max".
                 left = int((folder / limit).read_text()) - int((folder / use).read_text())
-                yield left + _statistic(folder, cache)
+                yield left + sum(_statistic(folder, name) for name in cache)
 
 
 def _folders(controller: str) -> Iterator[pathlib.Path]:

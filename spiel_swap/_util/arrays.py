@@ -30,6 +30,13 @@ def packed(array: NDArray) -> Floats:
     return array if array.flags.writeable else array.copy()
 
 
+def as_printed(array: NDArray) -> NDArray:
+    """Short floats as the decimals that they print as: a float32 of 0.7 is 0.7, not 0.69999999."""
+    if array.dtype.kind != "f" or array.dtype.itemsize >= 8:
+        return array
+    return array.astype(str).astype(np.float64)
+
+
 def as_indices(numbers: NDArray) -> Indices:
     """Whole numbers in the 32 bits that kernels take. Nothing else may narrow an index.
 

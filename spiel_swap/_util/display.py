@@ -39,6 +39,11 @@ def count(number: float) -> str:
     )
 
 
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in "1 task" and "1,200 tasks"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def memory(size: float) -> str:
     """A number of bytes, to two digits."""
     unit, scale = ("GB", 1e9) if size >= 1e9 else ("MB", 1e6)

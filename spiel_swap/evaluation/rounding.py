@@ -5,6 +5,8 @@ their sizes. So the same audit, on the sizes of the payoffs, bounds the error of
 payoff that the device never meets adds nothing to it.
 """
 
+import functools
+
 import numpy as np
 
 from spiel_swap._util.arrays import Floats
@@ -36,6 +38,7 @@ def magnitudes(game: RewardGame) -> RewardGame | None:
     return absolute(game)
 
 
+@functools.singledispatch
 def absolute(game: MatrixGame | ExtensiveGame) -> RewardGame:
     """The game that pays the size of each payoff of ``game``, less its offset."""
     sizes = game.with_payoffs(np.abs(game.payoffs.T - game.offsets).T)

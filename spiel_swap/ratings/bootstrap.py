@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -9,9 +10,10 @@ import numpy as np
 
 from spiel_swap._runtime.bars import Bar
 from spiel_swap._runtime.workers import Workers
+from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
 from spiel_swap.errors import InputError, warn
-from spiel_swap.methods.search import Budget
+from spiel_swap.methods.search import Budget, OutOfTime
 from spiel_swap.output.answer import Ending
 from spiel_swap.ratings.contests import contest_of
 from spiel_swap.ratings.methods import Method
@@ -23,10 +25,11 @@ Resampler = Callable[[np.random.Generator], Floats]  # It draws a table of score
 
 
 class Resamples(NamedTuple):
-    """The agents' ratings in each resample that was solved, and how the work ended."""
+    """The agents' ratings in each resample that was solved, the ending, and the first failure."""
 
     ratings: list[Floats]
     ending: Ending
+    failure: str | None
 
     def intervals(self) -> Floats | None:
         """The 95% interval of each agent, ``[agents, 2]``; None if no resample was solved."""
@@ -82,23 +85,37 @@ def rate_resamples(
     """Rates ``count`` of the tables, or as many as the budget and the user allow."""
     bare = dataclasses.replace(results, matches=None)  # Workers have no use for the log.
     in_time = itertools.takewhile(lambda _: budget.left > 0, itertools.islice(tables, count))
-    jobs = ((dataclasses.replace(bare, scores=table), method, budget.left) for table in in_time)
+    # A job may wait its turn, so it is told the time of day at which to stop.
+    end = time.time() + budget.left
+    jobs = ((dataclasses.replace(bare, scores=table), method, end) for table in in_time)
     solved: list[Floats] = []
+    failure, budget.enforced = None, True
     try:
         with Bar(desc="resamples", total=count, disable=None if progress else True) as bar:
-            for ratings in workers.starmap(_ratings, jobs, ordered=False):
-                solved += [] if ratings is None else [ratings]
+            for outcome in workers.starmap(_ratings, jobs, False, while_waiting=budget.check):
+                if isinstance(outcome, str):
+                    failure = failure or outcome
+                elif outcome is not None:
+                    solved.append(outcome)
                 bar.update()
     except KeyboardInterrupt:
-        return Resamples(solved, "interrupted")
+        return Resamples(solved, "interrupted", failure)
+    except OutOfTime:
+        return Resamples(solved, "time_limit", failure)
+    except Exception as error:  # The workers were lost. The leaderboard must not be.
+        return Resamples(solved, "finished", f"the workers stopped ({checks.cause(error)})")
     is_late = len(solved) < count and budget.left <= 0
-    return Resamples(solved, "time_limit" if is_late else "finished")
+    return Resamples(solved, "time_limit" if is_late else "finished", failure)
 
 
-def _ratings(results: Results, method: Method, seconds: float) -> Floats | None:
-    """The agents' ratings; None if the method did not finish."""
-    found = method(contest_of(results), max(seconds, 0.0))
+def _ratings(results: Results, method: Method, end: float) -> Floats | str | None:
+    """The agents' ratings; or why there are none; or None if the time is up."""
+    try:
+        found = method(contest_of(results), max(end - time.time(), 0.0))
+    except Exception as error:  # It costs only this resample.
+        return checks.cause(error)
     if found.ending == "interrupted":
         raise KeyboardInterrupt
-    assert found.evaluation.ratings is not None
-    return found.evaluation.ratings[0] if found.converged else None
+    if found.is_solved:
+        return found.ratings[0]
+    return None if found.ending == "time_limit" else "rounding left the ratings unsettled"

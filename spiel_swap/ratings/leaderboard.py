@@ -24,11 +24,13 @@ class Leaderboard(Standings):
             rating, and those with no weight are left out.
         intervals: With ``bootstrap``, each agent's 95% interval, as ``(low, high)``; else None.
         device: The equilibrium. Its ``game`` is the rating game.
-        evaluation: The audit of that very device, from which the ratings and ``gap`` are taken.
+        evaluation: The audit of that very device, from which ``gap`` is taken.
         converged: Whether the run did all that was asked.
         is_solved: Whether the ratings are final, even if resamples are missing.
         ending: ``"finished"``, ``"time_limit"`` or ``"interrupted"``.
         resamples: How many resamples the intervals rest on.
+        failure: Why the first resample that failed did so; None if none did.
+        precision: Ratings that are this close tie. It is None in a pickle from version 0.2.
         reading: How the data were understood.
         against: ``"agents"`` or ``"tasks"``; None if the data were a game.
         method, bootstrap: What was asked for.

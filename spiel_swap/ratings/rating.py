@@ -16,7 +16,7 @@ from spiel_swap.methods.search import GRACE_SECONDS, Budget
 from spiel_swap.ratings.bootstrap import Resamples, rate_resamples, resampler
 from spiel_swap.ratings.contests import Contest
 from spiel_swap.ratings.leaderboard import Leaderboard
-from spiel_swap.ratings.methods import METHODS, PRECISION
+from spiel_swap.ratings.methods import METHODS
 from spiel_swap.ratings.reading import Hints, read_contest
 from spiel_swap.ratings.reports.wording import verdict
 from spiel_swap.ratings.results import Name
@@ -110,8 +110,12 @@ def rate(
         contest = read_contest(data, hints, Loading(deadline=budget.deadline + GRACE_SECONDS))
         draw = resampler(contest.results) if bootstrap else None
         found = METHODS[method](contest, max(budget.left, 0.0))
-        board = Leaderboard(**standings_of(contest, found), method=method, bootstrap=bootstrap)
-        if draw and contest.results and found.converged:
+        try:
+            standings = standings_of(contest, found)
+        except KeyboardInterrupt:  # The audit is short beside the solving that it would lose.
+            standings = standings_of(contest, found._replace(ending="interrupted"))
+        board = Leaderboard(**standings, method=method, bootstrap=bootstrap)
+        if draw and contest.results and board.is_solved and board.ending == "finished":
             tables = map(draw, itertools.repeat(np.random.default_rng(seed)))
             resamples = rate_resamples(
                 tables, bootstrap, contest.results, METHODS[method], budget, workers, progress
@@ -125,9 +129,10 @@ def rate(
 
 
 def _with_intervals(board: Leaderboard, contest: Contest, resamples: Resamples) -> Leaderboard:
-    board = dataclasses.replace(board, resamples=len(resamples.ratings), ending=resamples.ending)
+    ratings, ending, failure = resamples
+    board = dataclasses.replace(board, resamples=len(ratings), ending=ending, failure=failure)
     if (bounds := resamples.intervals()) is None:
         return board
-    bounds[np.abs(bounds) <= PRECISION * contest.game.span] = 0.0
+    bounds[np.abs(bounds) <= board.precision] = 0.0
     by_name = dict(zip(contest.names[0], map(tuple, bounds.tolist()), strict=True))
     return dataclasses.replace(board, intervals={name: by_name[name] for name in board.agents})

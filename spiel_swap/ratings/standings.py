@@ -8,10 +8,11 @@ import numpy as np
 
 from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.device import Device
+from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.evaluate import evaluate
 from spiel_swap.evaluation.report import Evaluation
-from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.output.answer import Ending
-from spiel_swap.ratings.contests import Contest
+from spiel_swap.ratings.contests import Contest, action_chances
 from spiel_swap.ratings.methods import PRECISION, Equilibrium
 from spiel_swap.ratings.results import Against, Name
 
@@ -35,11 +36,18 @@ class Standings:
     bootstrap: int = 0
     resamples: int = 0
     intervals: dict[Name, tuple[float, float]] | None = None
+    failure: str | None = None
+    precision: float | None = None
 
     @property
     def agents(self) -> dict[Name, float]:
         """Each agent's rating, best first."""
         return self.players[0]
+
+    @property
+    def concept(self) -> Concept:
+        """The kind of equilibrium that the method rates by, and that ``gap`` is about."""
+        return self.evaluation.concept
 
     @property
     def gap(self) -> float:
@@ -53,11 +61,11 @@ class Standings:
 
 
 def standings_of(contest: Contest, found: Equilibrium) -> dict[str, Any]:
-    """The fields that follow from an equilibrium. The ratings are those of its audit."""
-    assert found.evaluation.ratings is not None
-    game, joint, means = contest.game, found.device.joint(), contest.mean_scores()
-    ratings = [with_ties(own, PRECISION * game.span) for own in found.evaluation.ratings]
-    weights = [_marginal(joint, player) for player in range(game.num_players)]
+    """The fields that follow from an equilibrium, which is audited here if it has not been."""
+    evaluation = found.evaluation or evaluate(found.device, concept="cce")
+    ratings = [with_ties(own, found.precision) for own in found.ratings]
+    weights = [found.device.weights @ chances for chances in action_chances(found.device)]
+    means = contest.mean_scores()
     # Agents that tie are listed by mean score, and other actions by weight.
     tie_breaks = [means, *weights[1:]]
     orders = [np.lexsort((-then, -own)) for own, then in zip(ratings, tie_breaks, strict=True)]
@@ -67,13 +75,14 @@ def standings_of(contest: Contest, found: Equilibrium) -> dict[str, Any]:
         "weights": list(map(_by_name, contest.names, weights, orders)),
         "ranks": _by_name(agents, ranks(ratings[0]), best_first),
         "means": _by_name(agents, means, best_first),
-        "contributions": _named_contributions(contest, joint, weights[-1], best_first),
+        "contributions": _named_contributions(contest, found.device, weights[-1], best_first),
         "device": found.device,
-        "evaluation": found.evaluation,
+        "evaluation": evaluation,
         "against": contest.results.against if contest.results else None,
         "reading": contest.reading,
         "ending": found.ending,
-        "is_solved": found.converged,
+        "precision": found.precision,
+        "is_solved": found.is_solved and evaluation.gap <= PRECISION * contest.game.span,
     }
 
 
@@ -93,29 +102,16 @@ def ranks(values: Floats) -> Ints:
     return 1 + np.searchsorted(np.sort(-values), -values)
 
 
-def contributions(game: MatrixGame, joint: Floats) -> Floats:
-    """The first player's ratings, split by the last player's action: ``[agents, actions]``."""
-    shape = len(joint), -1, joint.shape[-1]
-    payoffs, masses = game.payoffs[0].reshape(shape), joint.reshape(shape)
-    deviating = np.einsum("arl,rl->al", payoffs, masses.sum(axis=0))
-    obeying = np.einsum("arl,arl->l", payoffs, masses)
-    return deviating - obeying
-
-
 def _named_contributions(
-    contest: Contest, joint: Floats, weights: Floats, best_first: Ints
+    contest: Contest, device: Device, weights: Floats, best_first: Ints
 ) -> dict[Name, dict[Name, float]]:
     """Those of the actions that have any weight, heaviest first. A lone player has none."""
     agents, others = contest.names[0], contest.names[-1]
-    if joint.ndim == 1:
+    if len(contest.names) == 1:
         return {agents[agent]: {} for agent in best_first}
-    parts = contributions(contest.game, joint)
+    parts = contest.contributions(device)
     heaviest = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
     return {agents[agent]: _by_name(others, parts[agent], heaviest) for agent in best_first}
-
-
-def _marginal(joint: Floats, player: int) -> Floats:
-    return joint.sum(axis=tuple(axis for axis in range(joint.ndim) if axis != player))
 
 
 def _by_name(names: Sequence[Name], values: Floats | Ints, order: Ints) -> dict[Name, Any]:

@@ -27,8 +27,9 @@ def groups(tmp_path, monkeypatch):
 def test_the_tightest_group_counts_and_its_cached_files_are_free(groups):
     limits = {"jobs/memory.max": 100 * MB, "jobs/one/memory.max": "max", "memory.max": 900 * MB}
     used = {f"{folder}memory.current": 70 * MB for folder in ("", "jobs/", "jobs/one/")}
-    groups("0::/jobs/one\n", limits | used | {"jobs/memory.stat": f"inactive_file {5 * MB}"})
-    assert memory.available() == 35 * MB
+    cache = {"jobs/memory.stat": f"inactive_file {5 * MB}\nactive_file {20 * MB}"}
+    groups("0::/jobs/one\n", limits | used | cache)
+    assert memory.available() == 55 * MB
 
 
 def test_a_container_of_the_older_kind_shows_its_group_as_the_root(groups):

@@ -1,8 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 
 import spiel_swap as ss
-from spiel_swap.ratings import bootstrap
+from spiel_swap.ratings import bootstrap, rating
+from tests.ratings.test_near_ties import NEAR
 
 SCORES = np.random.default_rng(0).random((4, 9))
 
@@ -74,3 +77,38 @@ def test_resamples_keep_a_diagonal_that_is_given():
     matches = [*duel(2, 0), *[("strong", "strong", 1)] * 2]
     board = ss.rate(matches, diagonal=0.2, bootstrap=2)
     assert board.intervals["weak"] == pytest.approx([board.agents["weak"]] * 2)
+
+
+def test_a_failed_resample_costs_only_itself(monkeypatch):
+    calls, contest_of = itertools.count(), bootstrap.contest_of
+
+    def fail_at_times(results):
+        if next(calls) % 5 == 0:
+            raise ArithmeticError("a fault")
+        return contest_of(results)
+
+    monkeypatch.setattr(bootstrap, "contest_of", fail_at_times)
+    with pytest.warns(ss.ConvergenceWarning, match=r"2 of the 10 resamples failed.*a fault"):
+        board = ss.rate(SCORES, bootstrap=10)
+    assert (board.is_solved, board.resamples) == (True, 8)
+    assert board.agents == ss.rate(SCORES).agents
+
+
+def test_near_ties_fail_no_resample():
+    assert ss.rate(np.c_[NEAR, [0.3, 0.9, 0.1, 0.6]], against="tasks", bootstrap=100).converged
+
+
+@pytest.mark.slow
+def test_a_cluster_that_loses_every_worker_gives_the_board_at_the_time_limit(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=1, processes=False, dashboard_address=None) as cluster:
+
+        def lose_workers(results):
+            cluster.scale(0)
+            cluster.sync(cluster._correct_state)
+            return bootstrap.resampler(results)
+
+        monkeypatch.setattr(rating, "resampler", lose_workers)
+        with pytest.warns(ss.ConvergenceWarning, match="only 0 of the 50 resamples"):
+            board = ss.rate(SCORES, bootstrap=50, scheduler=cluster.scheduler_address, time_limit=5)
+    assert (board.is_solved, board.ending) == (True, "time_limit")

@@ -9,8 +9,11 @@ import scipy.optimize
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import spiel_swap as ss
+from spiel_swap._runtime import memory
 from spiel_swap.methods.search import OutOfTime
-from spiel_swap.ratings import deviation
+from spiel_swap.ratings import rating
+from spiel_swap.ratings.deviation import settling
+from tests.ratings.exact import gain_matrix, task_game
 
 WINS = np.array([[50, 60, 35, 80], [40, 50, 70, 70], [65, 30, 50, 60], [20, 30, 40, 50]]) / 100
 SCORES = np.array([[0.9, 0.2, 0.5], [0.6, 0.7, 0.4], [0.3, 0.6, 0.9], [0.2, 0.1, 0.3]])
@@ -26,22 +29,6 @@ def in_order(ratings):
 
 def rated(data, against=None, **settings):
     return in_order(ss.rate(data, against=against, **settings).agents)
-
-
-def task_game(scores):
-    leads = scores[:, None] - scores
-    return np.array([leads, -leads, abs(leads)])
-
-
-def gain_matrix(payoffs):
-    """A row for each player's each action, and a column for each profile."""
-    return np.array(
-        [
-            (table.take([action], axis=player) - table).ravel()
-            for player, table in enumerate(payoffs)
-            for action in range(table.shape[player])
-        ]
-    )
 
 
 def by_definition(payoffs):
@@ -167,7 +154,7 @@ def test_an_equilibrium_is_not_enough_until_every_round_is_done(monkeypatch):
     def stop(*_):
         raise OutOfTime
 
-    monkeypatch.setattr(deviation.Rounds, "_freeze", stop)
+    monkeypatch.setattr(settling, "only_solution", stop)
     with pytest.warns(ss.ConvergenceWarning, match="not final"):
         board = ss.rate(SCORES)
     assert board.gap <= 1e-9
@@ -178,10 +165,45 @@ def test_ctrl_c_keeps_the_leaderboard_so_far(monkeypatch):
     def press(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(deviation.Rounds, "_freeze", press)
+    monkeypatch.setattr(settling, "only_solution", press)
     with pytest.raises(ss.Interrupted) as interruption:
         ss.rate(SCORES)
     assert "was interrupted" in str(interruption.value.result)
+
+
+def test_ctrl_c_in_the_last_audit_keeps_the_solved_leaderboard(monkeypatch):
+    expected, audit = ss.rate(SCORES).agents, rating.standings_of
+
+    def press_once(*_):
+        monkeypatch.setattr(rating, "standings_of", audit)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(rating, "standings_of", press_once)
+    with pytest.raises(ss.Interrupted) as interruption:
+        ss.rate(SCORES)
+    assert interruption.value.result.is_solved
+    assert interruption.value.result.agents == expected
+
+
+@pytest.mark.parametrize("method", ["deviation", "max_entropy"])
+def test_a_table_that_will_not_fit_in_memory_is_refused_beforehand(method, monkeypatch):
+    monkeypatch.setattr(memory, "available", lambda: 5e8)
+    with pytest.raises(ss.TooLargeError, match=r"100 x 100 x 5,000 profiles.*Rate fewer"):
+        ss.rate(np.random.default_rng(0).random((100, 5000)), method)
+
+
+def test_too_many_tasks_for_the_most_entropy_get_a_remedy_that_works():
+    scores = np.random.default_rng(0).random((2, 5000))
+    with pytest.raises(ss.TooLargeError, match="method='deviation'"):
+        ss.rate(scores, "max_entropy")
+    assert ss.rate(scores, "deviation").converged
+
+
+@pytest.mark.slow
+def test_a_table_of_the_documented_size_is_audited_when_its_time_is_up():
+    with pytest.warns(ss.ConvergenceWarning, match="time limit"):
+        board = ss.rate(np.random.default_rng(0).random((100, 5000)), time_limit=5)
+    assert (len(board.agents), board.evaluation.kind) == (100, "exact")
 
 
 @pytest.mark.parametrize("method", ["deviation", "max_entropy"])

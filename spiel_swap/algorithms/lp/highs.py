@@ -80,7 +80,7 @@ def maximise(
 class MinimaxProgram:
     """Finds the distribution ``x`` that minimises the largest entry of ``matrix @ x``.
 
-    The matrix starts empty, and is changed between solves. Each starts from the last basis.
+    The matrix starts empty, and grows between solves. Each starts from the last basis.
     HiGHS's first variable is that largest entry, and its first row makes ``x`` sum to 1.
     """
 
@@ -103,14 +103,11 @@ class MinimaxProgram:
         bounds = zeros - np.inf, zeros
         self._solver.addRows(len(zeros), *bounds, new.nnz, new.indptr, new.indices, new.data)
 
-    def remove_columns(self, columns: Ints) -> None:
-        """Deletes columns. The later ones move up."""
-        self._solver.deleteCols(len(columns), columns + 1)
-
-    def cap(self, row: int, value: float) -> None:
-        """Holds a row's entry to at most ``value``. It no longer counts as the largest."""
-        self._solver.changeCoeff(row + 1, 0, 0.0)
-        self._solver.changeRowBounds(row + 1, -np.inf, value)
+    def basis(self) -> tuple[Ints, Ints]:
+        """After a solve, the columns that are in the basis and the rows that are tight."""
+        _, basic = self._solver.getBasicVariables()  # Row r's slack is called -1 - r.
+        rows = np.arange(1, self._solver.getNumRow())
+        return basic[basic > 0].astype(int) - 1, np.setdiff1d(rows, -1 - basic) - 1
 
     def solve(self, while_waiting: Callable[[], None]) -> Optimum | None:
         """``x`` and the multipliers; None if HiGHS fails, even from scratch."""

@@ -3,6 +3,9 @@
 import dataclasses
 from typing import Any
 
+import numpy as np
+
+from spiel_swap._util.arrays import as_printed
 from spiel_swap.games.base import Loading
 from spiel_swap.games.files.read import is_file
 from spiel_swap.games.load import TableSource, load
@@ -39,6 +42,12 @@ def read_contest(data: Any, hints: Hints, loading: Loading) -> Contest:
 
 
 def _of_game(data: Any, hints: Hints, loading: Loading) -> Contest:
-    game = load(data, loading)
+    game = load(_as_printed(data), loading)
     hints.refuse([field.name for field in dataclasses.fields(hints)], "a game")
     return GameContest(game)
+
+
+def _as_printed(payoffs: Any) -> Any:
+    if type(payoffs) in (list, tuple):
+        return type(payoffs)(map(_as_printed, payoffs))
+    return as_printed(payoffs) if isinstance(payoffs, np.ndarray) else payoffs

@@ -11,6 +11,7 @@ import numpy as np
 
 from spiel_swap._runtime import files
 from spiel_swap._util import checks, display
+from spiel_swap._util.arrays import as_printed
 from spiel_swap.games.base import Loading
 from spiel_swap.games.files.encoding import decode
 from spiel_swap.games.files.read import is_file, is_table_file
@@ -93,8 +94,8 @@ def _of_object(data: Any, source: Source) -> tuple[Table, Source] | None:
         return _of_frame(data.to_frame("score") if data.ndim == 1 else data, source)
     if isinstance(data, np.ndarray) and data.ndim <= 2:
         if data.dtype.names:
-            return _of_rows(data.dtype.names, data.tolist(), source)
-        data = data.tolist()
+            return _of_rows(data.dtype.names, data, source)
+        data = as_printed(data).tolist()
     if isinstance(data, Mapping | list | tuple) and not data:
         raise source.error(_NOTHING)
     if isinstance(data, Mapping):

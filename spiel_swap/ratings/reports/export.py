@@ -46,14 +46,14 @@ def as_dict(board: Standings) -> dict[str, Any]:
     """See ``Leaderboard.to_dict``."""
     fields = (
         "agents ranks means intervals players weights contributions method against reading gap "
-        "converged is_solved ending bootstrap resamples"
+        "converged is_solved ending bootstrap resamples failure precision"
     )
     return {
         "format": FORMAT,
         "version": VERSION,
         **{field: getattr(board, field) for field in fields.split()},
         "kind": board.evaluation.kind,
-        "concept": board.evaluation.concept,
+        "concept": board.concept,
         "verdict": wording.verdict(board),
     }
 

@@ -82,23 +82,24 @@ class _Standings:
         self._board, self._figure, self._ranks = board, wording.figure(board), wording.ranks(board)
         means = np.array(list(board.means.values()))
         self._mean_ranks = dict(zip(board.means, ranks(means).tolist(), strict=True))
-        self._weights = wording.weighted(board.weights[0])
+        self._weights = wording.weighted(board, 0)
         ends = [*board.agents.values(), *np.ravel(list((board.intervals or {}).values()))]
         self._axis = _Axis(ends)
 
     def section(self) -> Element:
         board = self._board
         scale = tag("span.scale", *(tag("span", self._figure(end)) for end in self._axis.ends))
-        titles = "rank", "agent", "rating", scale, "mean score", "weight"
-        notes = wording.meaning(board), wording.intervals(board)
-        ties = wording.ties(board)
+        rating = tag("span", "rating", tag("small", "95% interval") if board.intervals else None)
+        titles = "rank", "agent", rating, scale, "mean score", "weight"
+        ties, intervals = wording.ties(board), wording.intervals(board)
         return section(
             "Leaderboard",
+            tag("p.hint", wording.meaning(board)),
             tag("p.ties", ties) if ties else None,
             tag("p.hint", f"Select an agent to see its rating split by {wording.other(board)}."),
             tag("div.line.titles", *(tag("span", title) for title in titles)),
             *map(self._agent, board.agents),
-            *(tag("p.hint", note) for note in notes if note),
+            tag("p.hint", intervals) if intervals else None,
         )
 
     def _agent(self, name: Name) -> Element:
@@ -139,7 +140,7 @@ class _Standings:
     def _parts(self, agent: Name) -> Iterator[tuple[str, str, str, float]]:
         """The largest parts of a rating, from gains to losses, and then the rest together."""
         parts, weights = self._board.contributions[agent], self._board.weights[-1]
-        names = [name for name in wording.weighted(weights) if name in parts]
+        names = [name for name in wording.weighted(self._board, -1) if name in parts]
         names.sort(key=lambda name: -abs(parts[name]))
         for name in sorted(names[:_MOST_PARTS], key=lambda name: -parts[name]):
             lead = self._figure(parts[name] / weights[name])
@@ -166,7 +167,7 @@ class _Axis:
 
 def _weights(board: Standings) -> Element:
     """What the last player of the equilibrium picks."""
-    weights, other = list(wording.weighted(board.weights[-1]).items()), wording.other(board)
+    weights, other = list(wording.weighted(board, -1).items()), wording.other(board)
     axis = _Axis([weights[0][1]])
     rows = (
         (str(name), percent(weight), tag("span.track", axis.mark("share", 0.0, weight)))

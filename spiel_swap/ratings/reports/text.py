@@ -4,7 +4,6 @@ import textwrap
 
 from spiel_swap._util import display
 from spiel_swap.output.wording import percent
-from spiel_swap.ratings.methods import PRECISION
 from spiel_swap.ratings.reports import wording
 from spiel_swap.ratings.results import Name
 from spiel_swap.ratings.standings import Standings
@@ -38,7 +37,8 @@ def _table(board: Standings) -> str:
             f"{low} to {high}" for low, high in zip(lows, highs, strict=True)
         ]
     columns["mean score"] = _aligned(list(map(figure, board.means.values())))
-    columns["weight"] = _aligned([percent(_seen(own)) for own in board.weights[0].values()])
+    weights = wording.weighted(board, 0)
+    columns["weight"] = _aligned([percent(weights.get(name, 0.0)) for name in board.agents])
     columns[f"gains most {where}"] = [_largest_part(board, name, 1) for name in board.agents]
     columns[f"loses most {where}"] = [_largest_part(board, name, -1) for name in board.agents]
     return display.table([list(columns), *zip(*columns.values(), strict=True)])
@@ -52,10 +52,6 @@ def _names(board: Standings) -> list[str]:
     return [display.printable(str(name), None) for name in board.agents]
 
 
-def _seen(weight: float) -> float:
-    return weight if weight > PRECISION else 0.0
-
-
 def _aligned(figures: list[str]) -> list[str]:
     width = max(map(len, figures))
     return [figure.rjust(width) for figure in figures]
@@ -65,7 +61,7 @@ def _largest_part(board: Standings, agent: Name, sign: int) -> str:
     """The opponent or task that adds most to a rating, or takes most from it."""
     parts = board.contributions[agent]
     name = max(parts, key=lambda other: sign * parts[other], default=None)
-    if name is None or sign * parts[name] <= PRECISION * board.device.game.span:
+    if name is None or sign * parts[name] <= wording.negligible(board):
         return "-"
     return display.printable(str(name), _LONGEST_OTHER)
 
@@ -74,7 +70,7 @@ def _weights(board: Standings) -> str | None:
     """Those of the last player, unless they are the agents' own."""
     if board.against == "agents" or len(board.players) == 1:
         return None
-    weights = list(wording.weighted(board.weights[-1]).items())
+    weights = list(wording.weighted(board, -1).items())
     named = [f"{name} {percent(weight)}" for name, weight in weights[:_MOST_WEIGHTS]]
     more = f", and {len(weights) - _MOST_WEIGHTS:,} more" * (len(weights) > _MOST_WEIGHTS)
     return f"Weight of each {wording.other(board)}: {', '.join(named)}{more}."

@@ -2,8 +2,10 @@
 
 import collections
 import math
+import statistics
 from collections.abc import Callable
 
+from spiel_swap._util import display
 from spiel_swap.output.wording import CONCEPT_NAMES
 from spiel_swap.ratings.methods import PRECISION
 from spiel_swap.ratings.results import Name
@@ -11,10 +13,22 @@ from spiel_swap.ratings.standings import Standings
 
 TITLES = {"deviation": "Deviation ratings", "max_entropy": "Max-entropy ratings"}
 _DIGITS = 4  # Those of the range of payoffs that a figure shows.
+_RATINGS_IN_RANGE = 30  # A usual rating is at least this small a part of it, and keeps 3 digits.
+_LEAST_SCALE = 1e6  # Times the precision: no more than the usual difference between two agents.
 _CAUSES = {
     "time_limit": ("The time limit ran out", " Raise time_limit (--time_limit)."),
     "interrupted": ("The run was interrupted", ""),
-    "finished": ("Rounding stopped the solver", " Put the scores on like scales."),
+}
+# Why a method that ran to its end has no final ratings.
+_UNSETTLED = {
+    "deviation": (
+        "Some scores nearly tie, and their last bits decide the ratings",
+        " Round the scores to the digits that you trust, 12 at most.",
+    ),
+    "max_entropy": (
+        "Rounding stopped the solver",
+        " Put the scores on like scales, or use method='deviation' (--method=deviation).",
+    ),
 }
 
 
@@ -37,14 +51,18 @@ def meaning(board: Standings) -> str:
 
 def verdict(board: Standings) -> str:
     """Whether the ratings are what was asked for, with the audit of their equilibrium."""
-    cause, remedy = _CAUSES[board.ending]
+    cause, remedy = _CAUSES.get(board.ending, _UNSETTLED[board.method])
     gap = f"a gap of {board.gap:.2g} ({board.evaluation.kind})"
     if not board.is_solved:
         return f"{cause}, so these ratings are not final. Their distribution has {gap}.{remedy}"
-    audit = f"The ratings are those of a {CONCEPT_NAMES[board.evaluation.concept]} with {gap}."
+    audit = f"The ratings are those of a {CONCEPT_NAMES[board.concept]} with {gap}."
     if board.converged:
         return audit
-    solved = f"only {board.resamples:,} of the {board.bootstrap:,} resamples were rated"
+    asked = f"of the {display.counted(board.bootstrap, 'resample')}"
+    if board.ending == "finished":
+        failed = f"{board.bootstrap - board.resamples:,} {asked} failed"
+        return f"{failed}, since {board.failure or 'rounding stopped the solver'}. {audit}"
+    solved = f"only {board.resamples:,} {asked} {'was' if board.resamples == 1 else 'were'} rated"
     return f"{cause}, so {solved}.{remedy} {audit}"
 
 
@@ -66,7 +84,15 @@ def intervals(board: Standings) -> str | None:
     if not board.intervals:
         return None
     what = "the tasks" if board.against == "tasks" else "the matches of each pair"
-    return f"Intervals are from {board.resamples:,} resamples of {what}."
+    source = f"{display.counted(board.resamples, 'resample')} of {what}"
+    text = f"An interval holds the middle 95% of the agent's ratings in {source}."
+    slack, pairs = negligible(board), board.intervals.items()
+    if all(low - slack <= board.agents[name] <= high + slack for name, (low, high) in pairs):
+        return text
+    return (
+        f"{text} A rating can lie outside its interval, since ratings lean on the extreme results, "
+        "and most resamples leave some of those out or change them."
+    )
 
 
 def ranks(board: Standings) -> dict[Name, str]:
@@ -77,13 +103,31 @@ def ranks(board: Standings) -> dict[Name, str]:
 
 def figure(board: Standings) -> Callable[[float], str]:
     """Writes figures in the units of the scores, all to the same decimals."""
+    scale, rounding = _scale(board), negligible(board)
+    decimals = max(_DIGITS - round(math.log10(scale)), 0)
+    style = f"z.{decimals}f" if 1e-6 < scale < 1e12 else f".{_DIGITS - 1}e"
+    return lambda value: format(0.0 if abs(value) <= rounding else value, style)
+
+
+def negligible(board: Standings) -> float:
+    """The size up to which a figure is shown as 0."""
+    return min(PRECISION * _scale(board), board.precision or math.inf)
+
+
+def _scale(board: Standings) -> float:
+    """The range of payoffs; or less, if a few huge scores make that, and most ratings are small."""
     span = board.device.game.span or 1.0
-    decimals = max(_DIGITS - round(math.log10(span)), 0)
-    style = f"z.{decimals}f" if 1e-6 < span < 1e12 else f".{_DIGITS - 1}e"
-    return lambda value: format(0.0 if abs(value) <= PRECISION * span else value, style)
+    sizes = [abs(rating) for rating in board.agents.values() if rating]
+    usual = _RATINGS_IN_RANGE * statistics.median_low(sizes) if sizes else span
+    # A rating that a near-tie has made tiny is no reason to give every figure ten decimals.
+    return min(span, max(usual, _LEAST_SCALE * (board.precision or 0.0)))
 
 
-def weighted(weights: dict[Name, float]) -> dict[Name, float]:
-    """The weights that are more than rounding, heaviest first."""
-    heaviest = sorted(weights.items(), key=lambda item: -item[1])
-    return {name: weight for name, weight in heaviest if weight > PRECISION}
+def weighted(board: Standings, player: int) -> dict[Name, float]:
+    """A player's weights that are more than rounding, heaviest first.
+
+    Deviation ratings round no weight, and a tiny one matters beside a huge score.
+    """
+    least = 0.0 if board.method == "deviation" and board.is_solved else PRECISION
+    heaviest = sorted(board.weights[player].items(), key=lambda item: -item[1])
+    return {name: weight for name, weight in heaviest if weight > least}

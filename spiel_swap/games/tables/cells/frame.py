@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from spiel_swap._util.arrays import as_printed
 from spiel_swap.games.tables.numbers import Cell, is_tuple
 from spiel_swap.games.tables.sheet import Row, Source, Table, gathered
 
@@ -81,8 +82,10 @@ def _index_headings(index: Any) -> list[str]:
 
 
 def _cells(column: Any) -> list[Cell]:
-    if column.dtype.kind in "iuf" and not column.hasnans:
-        return list(column.to_numpy(np.float64).tolist())
+    if column.dtype.kind in "iuf":
+        cells = np.full(len(column), "", dtype=object)
+        cells[column.notna().to_numpy()] = as_printed(column.dropna().to_numpy()).astype(float)
+        return list(cells.tolist())
     values = column.astype(object).where(column.notna(), "").tolist()
     return [value.strip() if isinstance(value, str) else as_cell(value) for value in values]
 
@@ -91,6 +94,8 @@ def as_cell(value: Any) -> Cell:
     """Any of Python's values as a cell."""
     if isinstance(value, tuple | list | np.ndarray):
         return f"({'; '.join(str(as_cell(part)) for part in value)})"
+    if isinstance(value, np.float16 | np.float32):
+        return float(str(value))
     if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
         return float(value)
     return str(value).strip()
