@@ -112,7 +112,7 @@ def measured(work: Work, data: Any, peer_seconds: float) -> list[str]:
     cells = [f"{now() - started:.3g} s", f"{peak_megabytes():,.0f} MB"]
     if not board.converged:
         raise AssertionError(str(board))
-    require_verified(board.device, concept=board.evaluation.concept)
+    require_verified(board)
     return cells + peer_cells(board, peer_seconds)
 
 

@@ -65,7 +65,8 @@ class Contest(abc.ABC):
         originals = self._originals()
         if tuple(map(len, originals)) == self.game.num_actions:
             return MatrixGains(self.game)
-        return MatrixGains(MatrixGame(self.game.payoffs[np.ix_(range(len(originals)), *originals)]))
+        players = np.arange(len(originals))
+        return MatrixGains(MatrixGame(self.game.payoffs[np.ix_(players, *originals)]))
 
     def device(self, masses: Floats, profiles: list[Ints]) -> Device:
         """The device that plays profiles of groups, and gives copies the same weight."""
@@ -113,7 +114,7 @@ class GameContest(Contest):
                 "Let your agents play it, and rate the table or the log of their results."
             )
         self._game, self.reading = game, f"a game of {game.reading}"
-        self.names = [_action_names(treeplex) for treeplex in game.treeplexes]
+        self.names = [action_names(treeplex) for treeplex in game.treeplexes]
 
     @property
     def game(self) -> MatrixGame:
@@ -192,7 +193,8 @@ def _labels(names: Sequence[Sequence[Name]]) -> tuple[Origin, list[Treeplex]]:
     return Origin("rating game", players), treeplexes
 
 
-def _action_names(treeplex: Treeplex) -> list[Name]:
+def action_names(treeplex: Treeplex) -> list[Name]:
+    """What a leaderboard calls a player's actions."""
     if treeplex.action_names is None:
         return list(range(treeplex.num_sequences - 1))
     return distinct([treeplex.action_name(own) for own in range(1, treeplex.num_sequences)])

@@ -4,6 +4,7 @@ import dataclasses
 from typing import Any
 
 from spiel_swap._runtime.files import AnyPath
+from spiel_swap.ratings import claims  # noqa: F401  # It tells ``verify`` what to check.
 from spiel_swap.ratings.reports import export, page, text
 from spiel_swap.ratings.standings import Standings
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
 
 # Passes on the items of a long loop, and may show a progress bar with the given label meanwhile.
 Track: TypeAlias = Callable[[Iterable[Any], str], Iterable[Any]]
@@ -43,6 +44,13 @@ class Decisions:
         self.children[parent].append(infoset)
         self.children += [[] for _ in actions]
         return infoset
+
+    def below(self, top: Infoset | None) -> list[Infoset]:
+        """``top`` and the information sets after it, each after its parent; all, if it is None."""
+        order = [top] if top else list(self.children[0])
+        for infoset in order:  # The list grows, until it has all that lies below.
+            order += [child for s in infoset.sequences for child in self.children[s]]
+        return order
 
 
 @dataclasses.dataclass(frozen=True)
@@ -81,19 +89,39 @@ class Mediator(NamedTuple):
     signals: Sequence[Any]
     plans: Sequence[Any]
 
+    def marginals(self) -> list[Floats]:
+        """Each player's mean plan."""
+        pairs = zip(self.signals, self.plans, strict=True)
+        return [self.weights @ signals @ plans for signals, plans in pairs]
+
+
+class Sum(NamedTuple):
+    """A figure, and about how large the numbers were that made it. Rounding grows with those."""
+
+    total: Any
+    size: Any
+
 
 class Standing(NamedTuple):
-    """What one player gets by obeying, and what its best deviation adds to that.
+    """What one player gets by obeying, and what its best deviations add to that.
 
     Attributes:
         is_exact: False if ``gain`` is only an upper bound.
-        size: About how large the numbers were that had to be added up. Rounding grows with it.
+        size: About how large the numbers were that made the first four figures.
+        coarse_gain: That of a player who ignores the device.
+        atom_gain: That of a player who is told its atom. In a table, it is told its action.
+        nash_gain: The same if all play their marginals; None if that was not worked out.
+        ratings: In a table, what always playing each action gains.
     """
 
     value: float
     gain: float
+    coarse_gain: float
+    atom_gain: float
     is_exact: bool
     size: float
+    nash_gain: Sum | None
+    ratings: Sum | None = None
 
 
 def dense(matrix: Any) -> Floats:

@@ -11,10 +11,12 @@ import numpy as np
 
 from spiel_swap.verification.model import (
     Decisions,
+    Flags,
     Floats,
     Infoset,
     Mediator,
     Standing,
+    Sum,
     Track,
     dense,
 )
@@ -27,21 +29,36 @@ _MOST_FLOATS = 2**24  # In one working array: 128 MB. It also limits a list of p
 def standing(
     decisions: Decisions, game: Rewards, device: Mediator, player: int, concept: str, track: Track
 ) -> Standing:
-    """The value and the gain of one player."""
+    """The value and the gains of one player."""
     plans, rewards = _atoms(game, device, player, track)
-    obedient = (plans * rewards).sum(axis=1)
+    # A player who is told nothing replies to all atoms at once.
+    untold = _best_reply(decisions, None, rewards, np.ones((plans.shape[1], 1))).sum()
+    told_atom = _best_reply(decisions, None, rewards, None).sum()
     is_exact = True
-    if concept == "cce":  # The player is told nothing, and replies to all atoms at once.
-        best = _best_reply(decisions, None, rewards, np.ones((plans.shape[1], 1))).sum()
+    if concept == "cce":
+        best = untold
     elif concept in ("efce", "efcce"):
         best = _best_with_triggers(decisions, plans, rewards, concept, track)
     elif (beliefs := _strategy_chances(decisions, plans)) is not None:  # It is told its strategy.
         best = _best_reply(decisions, None, rewards, beliefs).sum()
     else:  # A player who is told its atom knows more still, so this is a bound.
-        best, is_exact = _best_reply(decisions, None, rewards, None).sum(), False
-    value = float(obedient.sum())
+        best, is_exact = told_atom, False
+    value = float((plans * rewards).sum(axis=1).sum())
     size = float((plans * np.abs(rewards)).sum())
-    return Standing(value, max(float(best) - value, 0.0), is_exact, size)
+    gain, coarse, atom = (max(float(most) - value, 0.0) for most in (best, untold, told_atom))
+    nash_gain = _nash_gain(decisions, game, device, player)
+    ratings = None
+    if len(decisions.infosets) == 1:  # As in a table: each action is a whole strategy.
+        totals, sizes = rewards.sum(axis=1), np.abs(rewards).sum(axis=1)
+        ratings = Sum(totals[0] + totals[1:] - value, sizes[0] + sizes[1:] + size)
+    return Standing(value, gain, coarse, atom, is_exact, size, nash_gain, ratings)
+
+
+def _nash_gain(decisions: Decisions, game: Rewards, device: Mediator, player: int) -> Sum:
+    marginals = device.marginals()
+    rewards, own = game(player, marginals), marginals[player]
+    (best,) = _best_reply(decisions, None, rewards[:, None], None)
+    return Sum(max(best - own @ rewards, 0.0), abs(best) + own @ np.abs(rewards))
 
 
 def _atoms(game: Rewards, device: Mediator, player: int, track: Track) -> tuple[Floats, Floats]:
@@ -66,9 +83,7 @@ def _best_reply(
     There is one answer for each column of ``beliefs``, which gives each atom's probability of
     some message. None stands for the messages that name an atom.
     """
-    order = [top] if top else list(decisions.children[0])
-    for infoset in order:  # The list grows, until it has all that lies below.
-        order += [child for s in infoset.sequences for child in decisions.children[s]]
+    order = decisions.below(top)
     if top is None:
         order.insert(0, Infoset(-1, range(1), "the start", [0]))
     widest = max(len(infoset.sequences) for infoset in order)
@@ -116,6 +131,17 @@ def _strategy_chances(decisions: Decisions, plans: Floats) -> Floats | None:
         strategies: dict[bytes, int] = {}
         drawn = [strategies.setdefault(plan.tobytes(), len(strategies)) for plan in plans.T]
         return np.eye(len(strategies))[drawn]
+    listed = pure_strategies(decisions, plans)
+    return None if listed is None else listed[1]
+
+
+def pure_strategies(decisions: Decisions, plans: Floats) -> tuple[Flags, Floats] | None:
+    """The pure strategies that atoms draw; None if they are too many.
+
+    Returns:
+        Whether each follows a sequence, ``[sequences, strategies]``; and each atom's probability
+        of each, ``[atoms, strategies]``.
+    """
     follows = np.zeros((len(plans), 1), dtype=bool)  # The sequences of each strategy so far.
     follows[0] = True
     chances = np.ones((plans.shape[1], 1))
@@ -135,7 +161,7 @@ def _strategy_chances(decisions: Decisions, plans: Floats) -> Floats | None:
         follows[chosen, branches] = True
         reach = plans[played].sum(axis=0)
         chances[:, branches] *= (plans[chosen] / np.where(reach > 0, reach, 1.0)).T
-    return chances
+    return follows, chances
 
 
 def _batches(count: int, floats_each: int) -> Iterator[slice]:

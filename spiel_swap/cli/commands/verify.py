@@ -1,7 +1,8 @@
-"""Works out the gap and the values of a saved result again, with a second judge.
+"""Works out the figures of a saved result again, with a second judge.
 
 That judge shares no code with the solvers or with the first judge, and walks an OpenSpiel game
-afresh. The exit code is 0 if it agrees, 5 if it does not, and 6 if it could not check.
+afresh. It names any claim that it did not check. The exit code is 0 if it agrees, 5 if it does not,
+and 6 if it could not check the gap.
 
 Examples:
   spiel-swap verify --result=leduc.npz
