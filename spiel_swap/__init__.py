@@ -34,7 +34,7 @@ from spiel_swap.verifying import Verification, verify
 
 _old_addresses.install()
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ConvergenceWarning",

@@ -8,7 +8,7 @@ from spiel_swap._runtime.files import AnyPath
 from spiel_swap._util.display import printable
 from spiel_swap.errors import FileError, InputError, TooLargeError
 from spiel_swap.evaluation.report import with_names
-from spiel_swap.methods.names import as_method
+from spiel_swap.methods.names import saved_method
 from spiel_swap.methods.search import Method
 from spiel_swap.output import archive, export, summary, upgrades
 from spiel_swap.output.answer import Answer
@@ -103,7 +103,7 @@ class Interrupted(KeyboardInterrupt):
 def load_result(path: AnyPath) -> Result:
     """Opens an .npz file that ``Result.save`` or ``--output`` wrote. It needs no other file."""
     try:
-        fields = archive.read(path, as_method)
+        fields = archive.read(path, saved_method)
     except InputError:
         if not export.is_export(path):
             raise

@@ -14,7 +14,7 @@ from spiel_swap.errors import ConvergenceWarning, FileError, TooLargeError, warn
 from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.evaluation.judges import whole_tree
 from spiel_swap.evaluation.report import Evaluation
-from spiel_swap.games.base import Loading
+from spiel_swap.games.base import Loading, RewardGame
 from spiel_swap.games.load import GameSource, load
 from spiel_swap.games.objects.labels import aligned_objective
 from spiel_swap.games.tables.cells.frame import is_labelled
@@ -38,7 +38,9 @@ from spiel_swap.output.progress_bar import open_bar, update_bar
 from spiel_swap.result import Interrupted, Result
 
 _TICK_SECONDS = 0.1
-_SAVE_SECONDS = 2.0
+_SAVE_SECONDS = 2.0  # The least time between two saves during a run,
+_SAVING_SHARE = 0.1  # and the most of the run's time that they may take.
+_EXPORT_REWARDS = 5000  # A page or a table takes about as long as this many reward vectors.
 
 
 def solve(
@@ -88,10 +90,7 @@ def solve(
         (True, -0.056)
     """
     epsilon, seed = checks.number("epsilon", epsilon, zero=True), checks.whole("seed", seed, 0)
-    limit = checks.number(
-        "time_limit", math.inf if time_limit is None else time_limit, zero=True, infinite=True
-    )
-    budget = Budget(limit)
+    budget = Budget(checks.time_limit(time_limit))
     settings = as_method(method)
     goal = None if objective is None or is_labelled(objective) else Objective.of(objective)
     chosen = as_concept(concept)
@@ -143,8 +142,10 @@ class _Run:
         self._search, self._settings, self._seed = search, settings, seed
         self._output, self._bar = output, bar
         self._next_tick = 0.0
-        # An export can take seconds, which the first devices are not worth.
-        self._next_save = now() + _SAVE_SECONDS if output and export.is_export(output) else 0.0
+        self._next_save = 0.0
+        if output and export.is_export(output):  # The first devices are not worth its seconds.
+            work = search.game.work if isinstance(search.game, RewardGame) else 0.0
+            self._plan_save(_EXPORT_REWARDS * work / 1e9)
         self._saved: object = None
 
     def drive(self) -> Ending:
@@ -214,7 +215,10 @@ class _Run:
             self._saved = search.best
             with contextlib.suppress(FileError):  # The last save will say so, if it fails too.
                 self.result("running").save(self._output)
-            self._next_save = now() + max(_SAVE_SECONDS, 10 * (now() - moment))
+            self._plan_save(now() - moment)
+
+    def _plan_save(self, seconds_each: float) -> None:
+        self._next_save = now() + max(_SAVE_SECONDS, seconds_each / _SAVING_SHARE)
 
 
 def _may_be_cleaned(settings: Method) -> bool:

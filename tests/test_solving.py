@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import spiel_swap as ss
+from spiel_swap import solving
 from spiel_swap.methods.feasible.rounds import Size
 from spiel_swap.methods.search import Search
 from tests import brute
@@ -167,3 +168,20 @@ def test_a_run_whose_time_is_up_is_saved_only_once(monkeypatch, tmp_path, time_l
     monkeypatch.setattr(ss.Result, "save", lambda result, path: saved.append(result.ending))
     ss.solve(CYCLE, time_limit=time_limit, output=tmp_path / "result.npz")
     assert tuple(dict.fromkeys(saved)) == endings
+
+
+@pytest.mark.parametrize(("work", "is_saved"), [(1.0, True), (1e9, False)])
+def test_a_costly_page_waits_for_a_run_that_is_long_enough(monkeypatch, tmp_path, work, is_saved):
+    saved, game = [], ss.load_game(CYCLE)
+    game.work = work
+    monkeypatch.setattr(solving, "_SAVE_SECONDS", 0.0)
+    monkeypatch.setattr(solving, "_TICK_SECONDS", 0.0)
+    monkeypatch.setattr(ss.Result, "save", lambda result, path: saved.append(result.ending))
+    ss.solve(game, output=tmp_path / "page.html")
+    assert ("running" in saved) == is_saved
+
+
+def test_no_time_limit_is_none_everywhere():
+    assert len(ss.payoff_polygon("chicken", time_limit=None)) == 4
+    _, values = ss.openspiel.joint_action_solver(time_limit=None)(np.ones((2, 2, 2)))
+    assert values == pytest.approx([1, 1])

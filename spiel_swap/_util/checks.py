@@ -156,3 +156,8 @@ def explained(what: str, remedy: str, kind: type[InputError] = InputError) -> It
 def cause(error: Exception) -> str:
     """What other people's ``error`` says, on one short line."""
     return " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
+
+
+def time_limit(seconds: object, zero: bool = True) -> float:
+    """A time limit in seconds. None, for no limit, is infinity."""
+    return number("time_limit", math.inf if seconds is None else seconds, zero=zero, infinite=True)

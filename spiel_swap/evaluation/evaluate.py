@@ -16,6 +16,7 @@ def evaluate(
     samples: int | None = None,
     seed: int = 0,
     concept: str | None = None,
+    perfect_recall: bool = False,
 ) -> Evaluation:
     """Says how far ``candidate`` is from a correlated equilibrium, and who gains by what.
 
@@ -31,13 +32,14 @@ def evaluate(
         seed: The seed of an estimate.
         concept: ``"ce"``, ``"efce"``, ``"efcce"`` or ``"cce"``. By default a result's or a
             solver's own, and otherwise ``"ce"``.
+        perfect_recall: See ``load_game``.
 
     Example:
         >>> print(evaluate([[0.25, 0.25], [0.25, 0.25]], "chicken").swaps[0])
         row, told dare, plays yield instead and gains 0.25
     """
     chosen = as_concept(getattr(candidate, "concept", "ce") if concept is None else concept)
-    device = as_device(candidate, game)
+    device = as_device(candidate, game, perfect_recall)
     samples = None if samples is None else checks.whole("samples", samples)
     judge = judge_for(device.game, chosen, checks.whole("seed", seed, 0), samples)
     with single_threaded_blas():  # As in a run, so that both give the same last digit.

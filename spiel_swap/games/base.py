@@ -114,10 +114,10 @@ class Game:
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r}, {self.num_players} players)"
 
-    @property
+    @functools.cached_property
     def is_tree(self) -> bool:
         """Whether a pure strategy is an action at each information set, and not one action."""
-        return False
+        return any(treeplex.num_infosets != 1 for treeplex in self.treeplexes)
 
     @functools.cached_property
     def num_actions(self) -> tuple[int, ...]:
@@ -178,24 +178,34 @@ def _with_parcel(kind: Any, state: dict[str, Any]) -> Any:
 
 
 class RewardGame(Game, abc.ABC):
-    """A game that answers with reward vectors.
+    """A game that answers with reward vectors. A subclass needs only ``rewards``.
 
     Attributes:
-        offsets: The point of each player's payoff range that is nearest to 0. Rewards leave it
-            out, so that a huge constant in the payoffs costs no precision, and no payoff grows.
-            No gap or learner depends on it.
-        work: About how many nanoseconds a reward vector takes. Schedules count this, not time,
-            so that runs are reproducible.
-        resolution: A gap below this is rounding error.
         has_constant_total: Whether the payoffs of all players always add up to the same.
         is_constant_sum: Whether that is so, and there are two players.
     """
 
-    offsets: Floats
-    work: float
-    resolution: float
     has_constant_total: bool = False
     is_constant_sum: bool = False
+
+    @functools.cached_property
+    def offsets(self) -> Floats:
+        """What ``rewards`` leaves out of each player's payoffs. No gap or learner depends on it.
+
+        Our own games leave out the point of the payoff range that is nearest to 0, so that a huge
+        constant in the payoffs costs no precision, and no payoff grows.
+        """
+        return np.zeros(self.num_players)
+
+    @functools.cached_property
+    def work(self) -> float:
+        """About how many nanoseconds a reward vector takes. Runs count this, and not the time."""
+        return float(sum(self.num_actions))
+
+    @functools.cached_property
+    def resolution(self) -> float:
+        """A gap below this is rounding error."""
+        return _ROUNDING * self.span
 
     @abc.abstractmethod
     def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:

@@ -1,5 +1,6 @@
 """Collects the information sets and terminals of a tree as a walk meets them."""
 
+import bisect
 import collections
 import functools
 from array import array
@@ -13,6 +14,8 @@ from spiel_swap.errors import UnsupportedGameError
 from spiel_swap.games.base import Origin
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.treeplex import Treeplex
+
+RECALL_REMEDY = "pass perfect_recall=True (--perfect_recall), here or to load_game."
 
 _RECALLING = " [recalling "  # What a key gains, where it alone would stand for several pasts.
 _RECALLED_MOVES = 12  # A key spells out no more; a number tells the rest apart.
@@ -64,11 +67,13 @@ class TreeBuilder:
             self.infosets[player][key] = known
             self._names[player].extend(names)
         elif known.parent_sequence != parent_sequence:
+            one, other = (self._moves(player, s) for s in (known.parent_sequence, parent_sequence))
+            seen = "the same moves of their own, having seen different things on the way"
             self._refuse(
                 player,
                 key,
-                "after different earlier moves of their own. To let players remember what they "
-                f"saw and did, pass perfect_recall=True (--perfect_recall). {self._recall_remedy}",
+                f"after {seen if one == other else 'different earlier moves of their own'}. To let "
+                f"players remember what they saw and did, {RECALL_REMEDY} {self._recall_remedy}",
             )
         elif known.actions != actions:
             self._refuse(
@@ -78,6 +83,15 @@ class TreeBuilder:
                 "states different information.",
             )
         return known.first_sequence
+
+    def _moves(self, player: int, sequence: int) -> list[str]:
+        """The names of the moves of a sequence, last first."""
+        infosets, moves = list(self.infosets[player].values()), []
+        firsts = [infoset.first_sequence for infoset in infosets]
+        while sequence:
+            moves.append(self._names[player][sequence - 1])
+            sequence = infosets[bisect.bisect(firsts, sequence) - 1].parent_sequence
+        return moves
 
     def _refuse(self, player: int, key: str, how: str) -> NoReturn:
         named = self.origin.player_names and self.origin.player_names[player]

@@ -43,6 +43,8 @@ class ExtensiveGame(RewardGame):
             payoffs makes that matter. Otherwise it is a single 0.
     """
 
+    is_tree = True  # Even if each player has one information set, which chance may pass by.
+
     def __init__(
         self,
         treeplexes: Sequence[Treeplex],
@@ -90,10 +92,6 @@ class ExtensiveGame(RewardGame):
         payoffs, remainders = self.payoffs * factors[:, None], self.remainders * factors[:, None]
         terminals = self.sequences, self.chance, payoffs
         return ExtensiveGame(self.treeplexes, *terminals, self.origin, remainders)
-
-    @property
-    def is_tree(self) -> bool:
-        return True
 
     def rewards(self, player: int, plans: Sequence[Floats]) -> Floats:
         self._check_plans(player, plans)

@@ -85,7 +85,8 @@ def _means(
     """Fills in each group's weighted mean, right to its last place; and any remainder."""
     parts = np.empty(_MOST_PARTS)
     for group in range(len(totals)):
-        terms, count = order[starts[group] : starts[group + 1]], 0
+        terms = order[starts[group] : starts[group + 1]]
+        count = len(terms[:0])  # For a literal 0, numba would compile ``_add_product`` twice.
         means[group] = values[terms[0]]
         if (values[terms] == means[group]).all():
             continue

@@ -172,6 +172,16 @@ class Treeplex:
         _back_up_best(self.parent_sequence, self.first_sequence, values, np.empty((0, 0)))
         return values
 
+    def best_response(self, rewards: Floats) -> Floats:
+        """The plan of a pure best response in each lane. Ties go to the first action."""
+        return self.plan(self.best_behaviour(rewards))
+
+    def best_behaviour(self, rewards: Floats, draws: Floats | None = None) -> Floats:
+        """A best action at every information set. ``draws`` in [0, 1), one for each, break ties."""
+        values = self.best_values(rewards)
+        draws = np.zeros((self.num_infosets, values.shape[1])) if draws is None else draws
+        return _pick(self.first_sequence, values, draws)
+
     def regrets(self, plans: Floats, rewards: Floats) -> Floats:
         """What a best response earns over each lane's plan.
 
@@ -277,6 +287,24 @@ def _back_up_best(parent: Indices, first: Indices, values: Floats, plans: Floats
         for lane in range(lanes):
             values[above, lane] += best[lane]
     return regrets
+
+
+@kernel
+def _pick(first: Indices, values: Floats, draws: Floats) -> Floats:
+    """Goes round each information set from a random action, and takes the first of the best."""
+    behaviour = np.zeros(values.shape)
+    for lane in range(values.shape[1]):
+        behaviour[0, lane] = 1.0
+    for infoset in range(len(first) - 1):
+        start, stop = np.int64(first[infoset]), np.int64(first[infoset + 1])
+        for lane in range(values.shape[1]):
+            best = sequence = start + int(draws[infoset, lane] * (stop - start))
+            for _ in range(stop - start - 1):
+                sequence = sequence + 1 if sequence + 1 < stop else start
+                if values[sequence, lane] > values[best, lane]:
+                    best = sequence
+            behaviour[best, lane] = 1.0
+    return behaviour
 
 
 @kernel

@@ -22,7 +22,9 @@ from spiel_swap.optimality import OPTIMAL_EPSILONS
 _LISTED_PRECISION, _CLIMBED_PRECISION = 1e-7, 1e-4
 
 
-def payoff_polygon(game: GameSource, time_limit: float = 60.0, *, concept: str = "ce") -> Floats:
+def payoff_polygon(
+    game: GameSource, time_limit: float | None = 60.0, *, concept: str = "ce"
+) -> Floats:
     """The corners of that set, anticlockwise, shaped ``[corners, 2]``.
 
     A set that is a point or a segment has one or two corners. Each is the payoff of an audited
@@ -33,7 +35,7 @@ def payoff_polygon(game: GameSource, time_limit: float = 60.0, *, concept: str =
         >>> payoff_polygon("chicken").round(2).tolist()
         [[7.0, 2.0], [5.25, 5.25], [2.0, 7.0], [3.6, 3.6]]
     """
-    budget = Budget(checks.number("time_limit", time_limit, infinite=True))
+    budget = Budget(checks.time_limit(time_limit, zero=False))
     chosen, loaded = as_concept(concept), load(game, Loading(deadline=budget.deadline))
     if loaded.num_players != 2:
         raise UnsupportedGameError(

@@ -21,20 +21,26 @@ _PRECISION, _WORTH_A_WARNING = 1e-9, 1e-6
 
 
 def jpsro_meta_solver(
-    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0, *, concept: str = "ce"
+    objective: ObjectiveChoice | None = "max_gini",
+    time_limit: float | None = 60.0,
+    *,
+    concept: str = "ce",
 ) -> Callable[..., Any]:
     """A meta-solver to put in ``jpsro.FLAG_TO_FUNC``.
 
     Args:
         objective: As in ``solve``. With ``"max_gini"`` it stands in for ``"mgce"``.
-        time_limit: For each call. A call that runs out warns, and returns what it has.
+        time_limit: For each call, or None. A call that runs out warns, and returns what it has.
         concept: ``"ce"``, or ``"cce"`` for JPSRO's default ``target_equilibrium``.
     """
     return functools.partial(_jpsro, _Selector(objective, time_limit, concept))
 
 
 def psro_meta_strategy(
-    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0, *, concept: str = "ce"
+    objective: ObjectiveChoice | None = "max_gini",
+    time_limit: float | None = 60.0,
+    *,
+    concept: str = "ce",
 ) -> Callable[..., Any]:
     """A ``meta_strategy_method`` for ``psro_v2.PSROSolver``; see ``jpsro_meta_solver``.
 
@@ -44,7 +50,10 @@ def psro_meta_strategy(
 
 
 def joint_action_solver(
-    objective: ObjectiveChoice | None = "max_gini", time_limit: float = 60.0, *, concept: str = "ce"
+    objective: ObjectiveChoice | None = "max_gini",
+    time_limit: float | None = 60.0,
+    *,
+    concept: str = "ce",
 ) -> Callable[..., Any]:
     """A ``joint_action_solver`` for ``MultiagentQLearner``; see ``jpsro_meta_solver``.
 
@@ -60,9 +69,11 @@ def joint_action_solver(
 class _Selector:
     """Picks an audited equilibrium of each game, and warns if it is not what was asked for."""
 
-    def __init__(self, objective: ObjectiveChoice | None, time_limit: float, concept: str) -> None:
+    def __init__(
+        self, objective: ObjectiveChoice | None, time_limit: float | None, concept: str
+    ) -> None:
         self._objective = None if objective is None else Objective.of(objective)
-        self._time_limit = checks.number("time_limit", time_limit, infinite=True)
+        self._time_limit = checks.time_limit(time_limit, zero=False)
         self._concept = as_concept(concept)
 
     def __call__(self, game: MatrixGame, copies: Floats | None = None) -> Floats:

@@ -20,6 +20,7 @@ class Solver:
         method: As in ``solve``.
         seed: As in ``solve``.
         concept: As in ``solve``. It decides which device is the best so far.
+        perfect_recall: See ``load_game``.
 
     Example:
         >>> import pyspiel
@@ -33,12 +34,17 @@ class Solver:
     """
 
     def __init__(
-        self, game: GameSource, method: str | Method = "auto", seed: int = 0, *, concept: str = "ce"
+        self,
+        game: GameSource,
+        method: str | Method = "auto",
+        seed: int = 0,
+        *,
+        concept: str = "ce",
+        perfect_recall: bool = False,
     ) -> None:
         self.concept = as_concept(concept)
-        self._search = Search(
-            load_game(game), 0.0, checks.whole("seed", seed, 0), concept=self.concept
-        )
+        loaded = load_game(game, perfect_recall=perfect_recall)
+        self._search = Search(loaded, 0.0, checks.whole("seed", seed, 0), concept=self.concept)
         self._method: Method | None = as_method(method)
         self._stages = self._method.prepare(self._search)
         self._search.offer_uniform()

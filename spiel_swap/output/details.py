@@ -30,7 +30,7 @@ class Details:
         found = recommendations.likeliest(answer.device, top + 1)
         self._recommendations, self._cut = found[:top], {"recommendations": len(found) > top}
         if self._game.is_tree:
-            reach = lines.terminal_probabilities(answer.device)
+            reach = lines.reach_of(answer.device)
             played = lines.likeliest_lines(answer.device, reach, top + 1)
             self._lines, self._cut["lines"] = played[:top], len(played) > top
             self._advice = advice_in_play(answer.device, reach)
@@ -71,10 +71,9 @@ class Details:
             yield ratings
 
     def _of_tree(self) -> Iterator[Listing]:
-        yield listings.of_lines(self._game, self._lines)
-        for name, advice in zip(self._players, self._advice, strict=True):
-            title = f"How often {name} reaches each information set, and the advice there"
-            yield listings.of_advice(title, advice, self._rows)
+        if self._lines:
+            yield listings.of_lines(self._game, self._lines)
+        yield from listings.of_each_player(self._game, self._advice, self._rows)
         if max(self._answer.device.num_atoms) == 1:  # The advice is all there is to tell.
             return
         yield self._joint_recommendations()

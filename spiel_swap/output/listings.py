@@ -1,7 +1,7 @@
 """The answer itself, as small tables of text, for a terminal, a notebook or a page."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -105,6 +105,17 @@ def of_advice(title: str, advice: Advice, count: int, with_reach: bool = True) -
     return Listing(title, [], _beside(labels, told), note)
 
 
+def of_each_player(game: Game, advice: Sequence[Advice], count: int) -> Iterator[Listing]:
+    """``of_advice`` for each player. Only a tree's terminals show how often a set is reached."""
+    with_reach = lines.has_terminals(game)
+    for player, own in enumerate(advice):
+        name = game.player_name(player)
+        reached = f"How often {name} reaches each information set, and the advice there"
+        yield of_advice(
+            reached if with_reach else f"Advice to {name} alone", own, count, with_reach
+        )
+
+
 def of_ratings(answer: Answer, count: int) -> Listing | None:
     """Each player's ``count`` best actions by ``Evaluation.ratings``, if the game has those."""
     if (ratings := answer.evaluation.ratings) is None:
@@ -136,7 +147,7 @@ def _grid(game: Game, table: JointTable) -> Listing:
 
 
 def _quick_lines(device: Device, count: int) -> list[Line]:
-    if lines.terminal_work(device) > _QUICK_LOOKUPS:
+    if not lines.has_terminals(device.game) or lines.terminal_work(device) > _QUICK_LOOKUPS:
         return []
     return lines.likeliest_lines(device, lines.terminal_probabilities(device), count)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.games.base import Game
 from spiel_swap.objectives import Objective
-from spiel_swap.output.answer import Answer
+from spiel_swap.output.answer import Answer, Ending
 from spiel_swap.output.upgrades import SUSPICION
 from spiel_swap.output.views.ranking import VISIBLE
 
@@ -28,7 +28,13 @@ WHEN_TO_DISOBEY: dict[Concept, str] = {
 
 _ROUNDING = 1e-9  # Of a probability, or of a payoff in a game whose range is at least 1.
 _SETTING = re.compile(r"(.+(?:=|: ))([^\s=:(),]+)(\)?)")  # "Bribe(amount=2)", or "Bid: 3".
-_BRACKETED = re.compile(r"(?:\[[^][]*\])+")  # "[Private: 3][Round 1]".
+_BRACKETED = re.compile(r"(?:\[[^][]*\]){2,}")  # "[Private: 3][Round 1]", and not "[0, 2]".
+_ENDINGS: dict[Ending, str] = {
+    "time_limit": "The time limit ran out. Raise time_limit (--time_limit) to go further.",
+    "interrupted": "The run was interrupted. Run it again, and let it finish.",
+    "running": "The run was still going when this was written. Open the file again when it ends.",
+    "finished": "The method ran to its end. Raise epsilon, or choose another method.",
+}
 
 
 def percent(probability: float) -> str:
@@ -89,7 +95,7 @@ def _fields(key: str) -> list[str]:
 
 
 def verdict(answer: Answer) -> str:
-    """Whether the answer is what was asked for, in a sentence."""
+    """Whether the answer is what was asked for; and if not, why, and what to do."""
     if answer.is_suspect:
         return f"{SUSPICION} Check them with spiel-swap verify."
     concept, evaluation = CONCEPT_NAMES[answer.concept], answer.evaluation
@@ -98,11 +104,12 @@ def verdict(answer: Answer) -> str:
     at_most = "" if evaluation.kind == "exact" else "at most "
     gain = f"the most that a player gains by disobeying is {at_most}{answer.gap:.3g}{sure}"
     within = f"{kind} to within {answer.epsilon:g}"
+    ending = _ENDINGS[answer.ending]
     if answer.gap > answer.epsilon:
         negation = "not" if evaluation.kind == "exact" else "not shown to be"
-        return f"Epsilon was missed. This is {negation} {within}: {gain}."
+        return f"Epsilon was missed. This is {negation} {within}: {gain}. {ending}"
     if not answer.converged:
-        return f"The search for the objective did not finish. This is {within}: {gain}."
+        return f"The search for the objective did not finish. This is {within}: {gain}. {ending}"
     return f"This is {within}: {gain}."
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -89,8 +88,7 @@ def rate(
     if not isinstance(method, str) or method not in METHODS:
         raise checks.unknown("method", method, METHODS)
     bootstrap, seed = checks.whole("bootstrap", bootstrap, 0), checks.whole("seed", seed, 0)
-    limit = math.inf if time_limit is None else time_limit
-    budget = Budget(checks.number("time_limit", limit, zero=True, infinite=True))
+    budget = Budget(checks.time_limit(time_limit))
     hints = Hints.of(
         against=against,
         fill=fill,

@@ -78,6 +78,7 @@ def verify(
     *,
     concept: str | None = None,
     progress: bool = True,
+    perfect_recall: bool = False,
 ) -> Verification:
     """Works an answer's figures out again, with a judge that shares no code with the first.
 
@@ -85,7 +86,7 @@ def verify(
     result or a leaderboard is either checked, or named in ``unchecked``.
 
     Args:
-        candidate, game, concept: As in ``evaluate``.
+        candidate, game, concept, perfect_recall: As in ``evaluate``.
         progress: Shows a progress bar for long work, if standard error is a terminal.
 
     Example:
@@ -94,7 +95,7 @@ def verify(
         (True, 0.25, 'exact')
     """
     chosen = as_concept(getattr(candidate, "concept", "ce") if concept is None else concept)
-    device = as_device(candidate, game)
+    device = as_device(candidate, game, perfect_recall)
     claim = getattr(candidate, "evaluation", None)
     if not isinstance(claim, Evaluation) or claim.concept != chosen:
         claim = evaluate(device, concept=chosen)

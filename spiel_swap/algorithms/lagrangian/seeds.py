@@ -6,8 +6,7 @@ responses to the score can, if they are shaken and tried again many times.
 
 import numpy as np
 
-from spiel_swap._runtime.jit import kernel
-from spiel_swap._util.arrays import Floats, Indices
+from spiel_swap._util.arrays import Floats
 from spiel_swap.algorithms.lagrangian.terminals import Terminals
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.treeplex import Treeplex
@@ -82,27 +81,8 @@ class Seeds:
 
 def _greedy(tree: Treeplex, rewards: Floats, rng: np.random.Generator) -> Floats:
     """The behaviour of a pure best response at every information set. Ties are broken at random."""
-    values = tree.best_values(rewards)
-    return _pick(tree.first_sequence, values, rng.random((tree.num_infosets, values.shape[1])))
+    return tree.best_behaviour(rewards, rng.random((tree.num_infosets, rewards.shape[1])))
 
 
 def _trembling(tree: Treeplex, behaviour: Floats) -> Floats:
     return tree.plan(behaviour + _TREMBLE * (tree.uniform_behaviour() - behaviour))
-
-
-@kernel
-def _pick(first: Indices, values: Floats, draws: Floats) -> Floats:
-    """Goes round each information set from a random action, and takes the first of the best."""
-    behaviour = np.zeros(values.shape)
-    for lane in range(values.shape[1]):
-        behaviour[0, lane] = 1.0
-    for infoset in range(len(first) - 1):
-        start, stop = np.int64(first[infoset]), np.int64(first[infoset + 1])
-        for lane in range(values.shape[1]):
-            best = sequence = start + int(draws[infoset, lane] * (stop - start))
-            for _ in range(stop - start - 1):
-                sequence = sequence + 1 if sequence + 1 < stop else start
-                if values[sequence, lane] > values[best, lane]:
-                    best = sequence
-            behaviour[best, lane] = 1.0
-    return behaviour

@@ -38,8 +38,10 @@ Candidate: TypeAlias = (
 )
 
 
-def as_device(candidate: Any, source: GameSource | None) -> Device:
+def as_device(candidate: Any, source: GameSource | None, perfect_recall: bool = False) -> Device:
     """The device that a ``Candidate`` amounts to, in its own game or that of ``source``."""
+    if perfect_recall and source is not None:
+        source = load_game(source, perfect_recall=True)
     if device := held_device(candidate):
         return device if source is None else transfer(device, source)
     if isinstance(candidate, Iterator):
@@ -53,7 +55,7 @@ def as_device(candidate: Any, source: GameSource | None) -> Device:
             f"A candidate of type {type(candidate).__name__} does not say which game it is for. "
             "Pass game=."
         )
-    game = load_game(source)
+    game = load_game(source, perfect_recall=perfect_recall)
     if is_listed:
         return policies.policy_device(candidate, game)
     if isinstance(candidate, Mapping) and set(candidate) == set(player_names(game)):

@@ -54,6 +54,8 @@ def restore_game(about: dict[str, Any], arrays: Mapping[str, Any]) -> Game:
         Treeplex(**{name: arrays[f"{name}_{player}"] for name in TREEPLEX_ARRAYS}, **labels)
         for player, labels in enumerate(about["labels"])
     ]
+    if about["kind"] == "oracle_tree":
+        return Game(treeplexes, np.array(about["payoff_ranges"]), origin)
     if about["kind"] == "matrix":
         return MatrixGame(arrays["payoffs"], origin, treeplexes)
     terminals = arrays["sequences"], arrays["chance"], arrays["payoffs"]

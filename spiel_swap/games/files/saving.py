@@ -43,7 +43,7 @@ def write(game: Storable, path: files.AnyPath) -> None:
     """See ``Game.save``."""
     check_name(path)
     about, arrays = stored(game)
-    if not arrays:
+    if not game._payoff_arrays():
         raise UnsupportedGameError(
             f"The payoffs of {game.origin.name!r} come from a function, which a file cannot hold. "
             "Keep the code that makes the game, and save results."
@@ -53,12 +53,16 @@ def write(game: Storable, path: files.AnyPath) -> None:
 
 def stored(game: Storable) -> tuple[dict[str, Any], dict[str, NDArray]]:
     """The part of a game that goes in a header, and its arrays."""
-    about, arrays = {"origin": dataclasses.asdict(game.origin)}, game._payoff_arrays()
+    about: dict[str, Any] = {"origin": dataclasses.asdict(game.origin)}
+    arrays = game._payoff_arrays()
+    kind = "tree" if game.is_tree else "matrix"
     if not arrays:
         counts = [treeplex.num_sequences - 1 for treeplex in game.treeplexes]
-        ranges = game.payoff_ranges.tolist()
-        return about | {"kind": "oracle", "num_actions": counts, "payoff_ranges": ranges}, {}
+        about |= {"num_actions": counts, "payoff_ranges": game.payoff_ranges.tolist()}
+        if not game.is_tree:
+            return about | {"kind": "oracle"}, {}
+        kind = "oracle_tree"
     for player, treeplex in enumerate(game.treeplexes):
         arrays |= {f"{name}_{player}": getattr(treeplex, name) for name in TREEPLEX_ARRAYS}
     labels = [{"keys": t.keys, "action_names": t.action_names} for t in game.treeplexes]
-    return about | {"kind": "tree" if game.is_tree else "matrix", "labels": labels}, arrays
+    return about | {"kind": kind, "labels": labels}, arrays

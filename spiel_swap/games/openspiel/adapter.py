@@ -9,6 +9,7 @@ import pyspiel
 
 from spiel_swap.errors import InputError, UnsupportedGameError
 from spiel_swap.games.base import MAX_NODES, Game, Loading, RewardGame
+from spiel_swap.games.builder import RECALL_REMEDY
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.games.openspiel import compare, failures, information, rebuild
@@ -166,6 +167,5 @@ def _refuse_unwalkable(game: Any, loading: Loading) -> None:
     if information.key_method(game) == information.OBSERVATION and not loading.perfect_recall:
         raise UnsupportedGameError(
             f"{name!r} has no information states, only observations. To let each player remember "
-            "what it observed at its moves and what it did, pass perfect_recall=True "
-            "(--perfect_recall)."
+            f"what it observed at its moves and what it did, {RECALL_REMEDY}"
         )

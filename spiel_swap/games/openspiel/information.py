@@ -30,7 +30,7 @@ def key_method(game: Any) -> str:
 
 def _gives(state: Any, method: str) -> bool:
     try:
-        if not state.is_terminal():
+        if not state.is_terminal() and not state.is_chance_node():
             with _silenced():
                 getattr(state, method)(max(int(state.current_player()), 0))
     except (RuntimeError, NotImplementedError, AttributeError):

@@ -113,10 +113,17 @@ def _some_children(
 
 
 def first_decision(game: Any) -> Any:
-    """A random state past the opening chance moves."""
+    """A random state past the opening chance moves. Deals that end the game are passed over."""
     state, rng = initial_state(game), random.Random(0)
+    waiting = [iter([state])]
     for _ in range(_MOST_MOVES):
-        if state.is_terminal() or not state.is_chance_node():
-            break
-        state.apply_action(rng.choice(chance_outcomes(state))[0])
+        while waiting and (state := next(waiting[-1], None)) is None:
+            waiting.pop()
+        if not waiting:
+            return initial_state(game)
+        if not state.is_terminal():
+            if not state.is_chance_node():
+                break
+            actions = [action for action, _ in chance_outcomes(state)]
+            waiting.append(map(state.child, rng.sample(actions, len(actions))))
     return state

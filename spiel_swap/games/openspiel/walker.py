@@ -389,12 +389,14 @@ def trial_play(game: Any, backward: bool = False) -> list[list[Any]]:
 
 def _trial(game: Any, rng: random.Random) -> list[Any]:
     state, players = game.new_initial_state(), range(game.num_players())
+    has_strings = game.get_type().provides_information_state_string
     shown: list[Any] = []
     while not state.is_terminal() and state.move_number() < _TRIAL_MOVES:
         if state.is_simultaneous_node():
             state.apply_actions([rng.choice(state.legal_actions(p) or [0]) for p in players])
             continue
-        if not state.is_chance_node():
+        # OpenSpiel prints an error that it raises, so only a game that has the strings is asked.
+        if has_strings and not state.is_chance_node():
             with contextlib.suppress(pyspiel.SpielError):
                 shown.append(state.information_state_string())
         state.apply_action(rng.choice(state.legal_actions()))

@@ -58,6 +58,7 @@ class Table(NamedTuple):
         below: The remarks under the last row.
         header_name: What the header's labels are, if pandas has written that beside them.
         index_width: For a DataFrame, how many of the columns are its index.
+        row_labels: Its index of integers, which names the rows of a grid if no column does.
     """
 
     header: Row
@@ -67,6 +68,7 @@ class Table(NamedTuple):
     below: Sequence[Row] = ()
     header_name: str = ""
     index_width: int | None = None
+    row_labels: Sequence[str] = ()
 
     def cells(self, column: int) -> list[Cell]:
         """A column, without its heading."""

@@ -31,8 +31,8 @@ def tables(device: Device, name: str | None = None) -> dict[str, Table]:
     """The table ``name``; by default, those that together hold the whole answer."""
     maker, is_tree = _Maker(device), device.game.is_tree
     offered: dict[str, Callable[[], Table]] = {
-        **({"advice": maker.advice, "outcomes": maker.outcomes} if is_tree else {}),
-        **({} if is_tree else {"profiles": maker.profiles}),
+        **({"advice": maker.advice} if is_tree else {"profiles": maker.profiles}),
+        **({"outcomes": maker.outcomes} if lines.has_terminals(device.game) else {}),
         "components": maker.components,
         "signals": maker.signals,
         "atoms": maker.atoms,
@@ -89,12 +89,15 @@ class _Maker:
                 "sequence": sequences,
                 "parent_sequence": Paths(treeplex).parent[1:],
             }
+            if self._reach is None:
+                del figures["reached"]
             parts.append(_moves(treeplex, sequences) | figures)
         return _by_player(parts)
 
     def outcomes(self) -> Table:
         game = lines.tree_of(self._device)
         _check_size("outcomes", len(game.chance))
+        assert self._reach is not None
         return {
             "probability": self._reach,
             "chance": game.chance,
@@ -133,8 +136,8 @@ class _Maker:
         return _by_player(parts)
 
     @functools.cached_property
-    def _reach(self) -> Floats:
-        return lines.terminal_probabilities(self._device)
+    def _reach(self) -> Floats | None:
+        return lines.reach_of(self._device)
 
     def _player_titles(self) -> list[str]:
         """The players' names, unless two columns would then share a title."""

@@ -4,12 +4,15 @@ A game's own string for one often spells the moves so far in a code: "Pot: 4, Ro
 moves are given by name, and the string keeps only the fields that those moves leave open.
 """
 
+import dataclasses
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from spiel_swap._util.arrays import Ints
+from spiel_swap.evaluation.swaps import Swap
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.output import wording
 from spiel_swap.output.page.markup import text
@@ -17,6 +20,7 @@ from spiel_swap.output.views.paths import Paths
 from spiel_swap.output.views.seen import seen_moves
 
 _UNSEEN = "(unseen)"
+_PLACE = re.compile(r"\bat '(.*)'", re.DOTALL)  # How a swap names its information set.
 _MOST_WATCHED = 5  # With more players, the others' moves are not listed.
 _MOST_COMPARED = 64  # Further strings to look at, to learn which fields the moves leave open.
 
@@ -68,6 +72,18 @@ class Captions:
             words = keys[infoset], labels[infoset], "; ".join(seen), "; ".join(past)
             captions.append(Caption(*map(text, [*words, strings[infoset]])))
         return captions
+
+    def in_moves(self, swap: Swap) -> Swap:
+        """One of the player's swaps, with a caption in place of the game's own string."""
+
+        def caption(place: re.Match[str]) -> str:
+            if place[1] not in self._treeplex.keys:
+                return place[0]
+            (found,) = self.of([self._treeplex.keys.index(place[1])])
+            return f"on seeing {found}"
+
+        told, instead = (_PLACE.sub(caption, words) for words in (swap.told, swap.instead))
+        return dataclasses.replace(swap, told=told, instead=instead)
 
     def _within(self, groups: Ints, infosets: Sequence[int]) -> dict[int, str]:
         """For each information set that is not alone in its group, what tells it from the rest."""

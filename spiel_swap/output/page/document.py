@@ -25,13 +25,12 @@ def render(answer: Answer, payoff_set: FindPayoffSet, quick: bool) -> str:
     """The page. A ``quick`` one leaves out what would take seconds to find."""
     page, script = _Page(answer, payoff_set, quick), _resource("explorer.js")
     body = as_html(tag("main", *page.sections()))
+    data = {"concept": answer.concept, "epsilon": answer.epsilon, "players": page.players}
     return string.Template(_resource("page.html")).substitute(
         title=as_html(tag("title", answer.device.game.name)),
         style=_resource("page.css"),
         body=body,
-        data=as_json(
-            {"concept": answer.concept, "epsilon": answer.epsilon, "players": page.players}
-        ),
+        data=as_json(data | {"has_types": answer.device.game.origin.has_types}),
         script=script,
         # The page's policy lets this script run, and nothing else run or load.
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -42,17 +41,20 @@ class _Page:
     def __init__(self, answer: Answer, payoff_set: FindPayoffSet, quick: bool) -> None:
         self._answer, self._payoff_set, self._quick = answer, payoff_set, quick
         self._left_out: list[str] = []
+        self._captions: list[Captions] = []
         self.players: list[object] = []  # For the explorer.
 
     def sections(self) -> Iterator[Element]:
         answer = self._answer
         yield sections.header(answer)
-        if answer.device.game.is_tree:
+        if lines.has_terminals(answer.device.game):
             yield from self._of_tree()
+        elif answer.device.game.is_tree:
+            yield from self._of_bare_tree()
         else:
             yield tag("div.pair", *self._of_matrix())
             yield from self._nash()
-        yield sections.gaps(answer, self._quick, self._left_out)
+        yield sections.gaps(answer, self._captions, self._quick, self._left_out)
         yield tag("section", tag("div.columns", *self._charts()))
         if self._left_out:
             yield section(
@@ -80,26 +82,39 @@ class _Page:
         reach = lines.terminal_probabilities(device)
         advice = advice_in_play(device, reach)
         captions = [Captions(lines.tree_of(device), player) for player in range(game.num_players)]
+        self._captions, cuts = captions, []
         for player, own in enumerate(advice):
             explored = explore(device, player, self._answer.concept, own, reach, captions[player])
             self.players.append(explored)
             if count := explored["left_out"]:
-                self._left_out.append(
+                cuts.append(
                     f"The {count:,} least likely information sets of {names[player]}. The "
                     f"explorer holds {MAX_BYTES / 1e6:g} MB."
                 )
         if game.origin.chance_samples:
-            self._left_out.append(
+            cuts.append(
                 f"Most deals of chance. The advice and its payoffs are those of the "
                 f"{game.origin.chance_samples:,} draws that were solved."
             )
         fallback = tag("p.hint", "The explorer needs JavaScript. Open this file in a browser.")
-        yield section("Step through the game", tag("div", fallback, id="explorer"))
+        self._left_out += cuts
+        notes = map(sections.hole, cuts)
+        yield section("Step through the game", *notes, tag("div", fallback, id="explorer"))
         yield sections.overview(names, advice, captions)
         found = lines.likeliest_lines(device, reach, sections.MOST_ROWS)
         yield sections.listed(listings.of_lines(game, found, _COLUMNS))
         yield from self._nash(
             lambda player, infosets: list(map(str, captions[player].of(infosets)))
+        )
+
+    def _of_bare_tree(self) -> Iterator[Element]:
+        device = self._answer.device
+        self._left_out.append(
+            "The explorer and the lines of play, which need the tree's terminals."
+        )
+        advice = advice_in_play(device, None)
+        yield from map(
+            sections.listed, listings.of_each_player(device.game, advice, sections.MOST_ROWS)
         )
 
     def _nash(self, describe: listings.Describe | None = None) -> Iterator[Element]:

@@ -3,7 +3,7 @@
 // figure.
 "use strict";
 
-const { concept, epsilon, players } = JSON.parse(document.getElementById("data").textContent);
+const { concept, epsilon, players, has_types } = JSON.parse(document.getElementById("data").textContent);
 const root = document.getElementById("explorer");
 
 const STEPS_AHEAD = 6; // Shown beyond the reader's last choice.
@@ -73,7 +73,7 @@ function likeliest(items, probability) {
 
 function pointsAfter(moveId) {
   const points = state.player.points.filter((point) => point.after === moveId);
-  return points.sort((a, b) => ALPHABET.compare(a.key, b.key));
+  return points.sort((a, b) => (has_types ? a.id - b.id : ALPHABET.compare(a.key, b.key)));
 }
 
 // What a deviation does to the payoff. A gain counts towards the gap only as often as it is met.

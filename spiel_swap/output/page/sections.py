@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from spiel_swap._util import display
 from spiel_swap.device import Device
 from spiel_swap.evaluation.concepts import CONCEPTS, simplest
 from spiel_swap.evaluation.evaluate import evaluate
@@ -47,18 +48,25 @@ def header(answer: Answer) -> Element:
     for player, value in enumerate(wording.figures(game, answer.values[:_MOST_PAYOFF_TILES])):
         tiles.append(_tile(game.player_name(player), value, "expected payoff"))
     reading = tag("p.hint", f"Read as: {game.reading}.") if game.origin.reading else None
-    return tag("header", title, reading, verdict, tag("div.tiles", *tiles))
+    more = _more_players(game.num_players, _MOST_PAYOFF_TILES, "payoffs")
+    return tag("header", title, reading, verdict, tag("div.tiles", *tiles), more)
 
 
-def gaps(answer: Answer, quick: bool, left_out: list[str]) -> Element:
+def hole(what: str) -> Element:
+    """Says what is left out, at the place where it would be."""
+    return tag("p.hint.hole", tag("b", "Left out here. "), what)
+
+
+def gaps(answer: Answer, captions: Sequence[Captions], quick: bool, left_out: list[str]) -> Element:
     """What disobeying gains under each concept, and by which deviations."""
     device, game = answer.device, answer.device.game
-    verdicts = {answer.concept: answer.evaluation}
+    verdicts, others = {answer.concept: answer.evaluation}, None
     if not quick and _is_quick_to_judge(device):
         wanted = {simplest(one, game) for one in CONCEPTS} - {simplest(answer.concept, game)}
         verdicts |= {one: evaluate(device, concept=one) for one in wanted}
     else:
         left_out.append("The gaps of the other concepts. spiel-swap evaluate prints them.")
+        others = hole(left_out[-1])
     players = range(min(game.num_players, MOST_ROWS))
     rows: list[list[Child]] = [
         [
@@ -70,11 +78,16 @@ def gaps(answer: Answer, quick: bool, left_out: list[str]) -> Element:
         for concept in sorted(verdicts, key=CONCEPTS.index)
     ]
     titles = ["concept", "a player may disobey", "gap", *map(game.player_name, players)]
-    swaps = [tag("li", str(swap)) for swap in answer.evaluation.swaps]
+    swaps = [
+        tag("li", str(captions[swap.player].in_moves(swap) if captions else swap))
+        for swap in answer.evaluation.swaps
+    ]
     return section(
         "The gaps",
         tag("p.hint", "A gap is the most that any one player gains, on average, by disobeying."),
         tag("div.gaps", table(titles, rows)),
+        _more_players(game.num_players, MOST_ROWS, "gains"),
+        others,
         tag("details", tag("summary", "The most profitable deviations"), tag("ul", *swaps))
         if swaps
         else None,
@@ -88,7 +101,8 @@ def joint_table(device: Device, left_out: list[str]) -> Element:
         joint.probabilities.max(initial=NEGLIGIBLE),
         joint.probabilities.shape,
     )
-    if (rows, columns) != game.num_actions:
+    is_cut = (rows, columns) != game.num_actions
+    if is_cut:
         left_out.append(
             f"Part of the joint table. It shows the likeliest {rows} by {columns} actions of "
             f"{game.num_actions[0]:,} by {game.num_actions[1]:,}, which hold "
@@ -115,7 +129,9 @@ def joint_table(device: Device, left_out: list[str]) -> Element:
     hint = "The mediator draws a cell, and tells each player only its own action."
     hint += " Payoffs are in small type." * isinstance(game, MatrixGame)
     grid = tag("div.scroll", tag("table.joint", head, *body))
-    return section("The joint table", tag("p.hint", hint), grid)
+    return section(
+        "The joint table", tag("p.hint", hint), grid, hole(left_out[-1]) if is_cut else None
+    )
 
 
 def listed(listing: Listing) -> Element:
@@ -133,9 +149,17 @@ def overview(
     words = [own.of([bar.infoset for bar in shown.bars]) for own, shown in pairs]
     is_long = any(len(one.key + one.past) > _LONGEST_KEY for own in words for one in own)
     figures = map(_advice_figure, names, players, words)
+    more = _more_players(len(names), MOST_ROWS, "bars")
     return section(
-        "The advice at a glance", tag("div.rows" if is_long else "div.columns", *figures)
+        "The advice at a glance", tag("div.rows" if is_long else "div.columns", *figures), more
     )
+
+
+def _more_players(count: int, shown: int, what: str) -> Element | None:
+    if count <= shown:
+        return None
+    others = display.counted(count - shown, "more player")
+    return hole(f"The {what} of {others}. An export as .json has every player's.")
 
 
 def _is_quick_to_judge(device: Device) -> bool:
@@ -164,12 +188,10 @@ def _advice_figure(name: str, advice: Bars, captions: Sequence[Caption]) -> Elem
     ]
     legend = [legend_key(f"action{colour}", action) for action, colour in advice.colours.items()]
     legend += [legend_key("others", "others")] * advice.has_others
-    is_part = len(rows) < advice.total
-    some = f" the {len(rows)} likeliest of {advice.total:,} information sets" * is_part
-    bars = table(["information set", "reached", "advice"], rows)
-    return tag(
-        "figure.advice", tag("h3", name, tag("small", some)), bars, tag("figcaption", *legend)
-    )
+    bars, rest = table(["information set", "reached", "advice"], rows), None
+    if more := advice.total - len(rows):
+        rest = hole(f"{more:,} of the {advice.total:,} information sets, which are reached least.")
+    return tag("figure.advice", tag("h3", name), bars, tag("figcaption", *legend), rest)
 
 
 def _tile(label: str, value: str, about: str) -> Element:

@@ -81,9 +81,9 @@ def _of_play(answer: Answer, note: _Note) -> Iterator[_Drawing]:
         draw = play.draw_table if game.num_players == 2 else play.draw_profiles
         yield functools.partial(draw, device=device)
         return
-    reach = lines.terminal_probabilities(device)
-    found = lines.likeliest_lines(device, reach, play.MOST_BARS)
-    yield functools.partial(play.draw_lines, found=found)
+    reach = lines.reach_of(device)
+    if found := lines.likeliest_lines(device, reach, play.MOST_BARS):
+        yield functools.partial(play.draw_lines, found=found)
     shown = advice_in_play(device, reach)[:_MOST_PLAYERS]
     for player, advice in enumerate(advice_bars(shown, play.MOST_BARS)):
         if advice.bars:

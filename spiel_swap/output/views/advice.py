@@ -35,6 +35,7 @@ class Advice:
         treeplex: The player's.
         plan: What the player is told overall, by sequence.
         played: The probability that play passes through each sequence. By default ``plan``.
+        has_types: Whether the information sets are private types, which have an order of their own.
 
     Attributes:
         reached: The probability of each information set.
@@ -42,7 +43,14 @@ class Advice:
             player's own advice never leads.
     """
 
-    def __init__(self, treeplex: Treeplex, plan: Floats, played: Floats | None = None) -> None:
+    def __init__(
+        self,
+        treeplex: Treeplex,
+        plan: Floats,
+        played: Floats | None = None,
+        has_types: bool = False,
+    ) -> None:
+        self._has_types = has_types
         self.treeplex, self.played = treeplex, plan if played is None else played
         self.reached = treeplex.infoset_sums(self.played)
         self._steered = treeplex.infoset_sums(plan)
@@ -63,7 +71,7 @@ class Advice:
             key = _DIGITS.sub(lambda number: number[0].zfill(9), treeplex.keys[infoset])
             return len(paths.moves(treeplex.parent_sequence[infoset])), key
 
-        return sorted(self.ranked()[:count].tolist(), key=place)
+        return sorted(self.ranked()[:count].tolist(), key=None if self._has_types else place)
 
     def moves(self, infoset: int, count: int) -> list[Move]:
         """At most ``count`` of the actions advised at ``infoset``, likeliest first."""
@@ -89,10 +97,12 @@ class Advice:
         return records, is_cut
 
 
-def advice_in_play(device: Device, reach: Floats) -> list[Advice]:
-    """Each player's advice in a tree, from ``reach``, which is ``terminal_probabilities``."""
-    game, found = tree_of(device), []
+def advice_in_play(device: Device, reach: Floats | None) -> list[Advice]:
+    """Each player's advice in a tree, from ``reach_of`` the device; without that, its marginal."""
+    game, found = device.game, []
     for player, plan in enumerate(marginal_plans(device)):
-        treeplex, endings = game.treeplexes[player], by_last_sequence(game, player, reach)
-        found.append(Advice(treeplex, plan[:, 0], Paths(treeplex).fold_up(endings)))
+        treeplex, played = game.treeplexes[player], None
+        if reach is not None:
+            played = Paths(treeplex).fold_up(by_last_sequence(tree_of(device), player, reach))
+        found.append(Advice(treeplex, plan[:, 0], played, game.origin.has_types))
     return found

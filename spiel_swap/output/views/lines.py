@@ -7,6 +7,7 @@ import scipy.sparse
 
 from spiel_swap._util.arrays import Floats, Ints, batches, packed
 from spiel_swap.device import Device, marginal_plans, mixed_plans
+from spiel_swap.games.base import Game
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.treeplex import Treeplex
 from spiel_swap.output.views.paths import Paths
@@ -30,10 +31,20 @@ class Line(NamedTuple):
     payoffs: list[float]
 
 
+def has_terminals(game: Game) -> bool:
+    """Whether the game is a tree that lists them. A user's own gives only rewards."""
+    return isinstance(game, ExtensiveGame)
+
+
 def tree_of(device: Device) -> ExtensiveGame:
-    """The game of a device that is known to be for a tree."""
+    """The game of a device that is known to be for such a tree."""
     assert isinstance(device.game, ExtensiveGame)
     return device.game
+
+
+def reach_of(device: Device) -> Floats | None:
+    """``terminal_probabilities``; None if the tree does not list its terminals."""
+    return terminal_probabilities(device) if has_terminals(device.game) else None
 
 
 def terminal_probabilities(device: Device, without: int | None = None) -> Floats:
@@ -71,8 +82,10 @@ def terminal_work(device: Device) -> float:
     return lookups + sum(mixing) / _PRODUCTS_A_LOOKUP
 
 
-def likeliest_lines(device: Device, reach: Floats, count: int) -> list[Line]:
-    """At most ``count`` lines, from ``reach``, which is ``terminal_probabilities``."""
+def likeliest_lines(device: Device, reach: Floats | None, count: int) -> list[Line]:
+    """At most ``count`` lines, from ``reach``, which is ``reach_of`` the device."""
+    if reach is None:
+        return []
     game, reached = tree_of(device), np.flatnonzero(reach)
     paths = [Paths(treeplex) for treeplex in game.treeplexes]
     line_of = np.zeros(len(reached), dtype=np.int64)

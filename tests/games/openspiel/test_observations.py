@@ -6,10 +6,13 @@ import numpy as np
 import pyspiel
 import pytest
 import scipy.optimize
+from open_spiel.python import policy
 from open_spiel.python.algorithms import expected_game_score
 
 import spiel_swap as ss
+from spiel_swap.games.openspiel import walker
 from spiel_swap.openspiel import MarginalPolicy
+from tests.games.openspiel import written
 
 GAMES = [
     "pig(horizon=5,winscore=4,diceoutcomes=3)",
@@ -65,3 +68,40 @@ def test_the_policy_plays_in_openspiel():
     state = pyspiel.load_game(GAMES[0]).new_initial_state()
     values = expected_game_score.policy_value(state, [MarginalPolicy(result.device)] * 2)
     assert values == pytest.approx(result.values, abs=1e-5)
+
+
+def test_chance_may_end_a_game_of_observations_before_anyone_moves():
+    class Observed(written.Signal):
+        information_state_string = pyspiel.State.information_state_string
+        observation_string = written.Signal.information_state_string
+
+        def is_terminal(self):
+            return self.moves[:1] == [self.ending] or len(self.moves) == 3
+
+        def current_player(self):
+            return pyspiel.PlayerId.TERMINAL if self.is_terminal() else super().current_player()
+
+        def returns(self):
+            return super().returns() if len(self.moves) == 3 else [0.0, 0.0]
+
+    for ending in 0, 1:
+        game = written.Written(type("Ends", (Observed,), {"ending": ending}), declares=False)
+        assert ss.verify(ss.solve(game, perfect_recall=True)).ok
+
+
+def test_a_shared_walk_of_observations_prints_nothing(capfd):
+    walker.trial_play(pyspiel.load_game(GAMES[0]))
+    assert capfd.readouterr() == ("", "")
+
+
+def test_whatever_asks_for_perfect_recall_takes_it():
+    game = pyspiel.load_game(GAMES[1])
+    solver = ss.openspiel.Solver(game, perfect_recall=True)
+    uniform = policy.UniformRandomPolicy(game)
+    assert ss.evaluate(uniform, perfect_recall=True).gap == pytest.approx(ss.evaluate(solver).gap)
+    assert ss.verify(uniform, game, perfect_recall=True).ok
+
+
+def test_pasts_that_differ_only_in_what_was_seen_are_called_so():
+    with pytest.raises(ss.UnsupportedGameError, match=r"same moves.*seen different things"):
+        ss.load_game("dark_hex(num_rows=3,num_cols=2)")

@@ -54,7 +54,7 @@ class Signal(pyspiel.State):
 class Written(pyspiel.Game):
     """A game that is not registered, and whose rules are in its attributes."""
 
-    def __init__(self, state=Signal, prize=2.0, dynamics=KIND.Dynamics.SEQUENTIAL):
+    def __init__(self, state=Signal, prize=2.0, dynamics=KIND.Dynamics.SEQUENTIAL, declares=True):
         kind = KIND(
             short_name="written",
             long_name="Written",
@@ -65,7 +65,7 @@ class Written(pyspiel.Game):
             reward_model=KIND.RewardModel.TERMINAL,
             max_num_players=2,
             min_num_players=2,
-            provides_information_state_string=True,
+            provides_information_state_string=declares,
             provides_information_state_tensor=False,
             provides_observation_string=False,
             provides_observation_tensor=False,

@@ -10,6 +10,7 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -299,3 +300,14 @@ def test_reading_stops_at_the_deadline(data, monkeypatch):
     monkeypatch.setattr(sheet, "now", itertools.count().__next__)
     with pytest.raises(ss.TooLargeError, match=r"too short for reading t\.csv"):
         read_table_file(data, "t.csv", Loading(deadline=1))
+
+
+def test_integer_labels_that_are_out_of_order_are_labels():
+    wins = pd.DataFrame([[0.5, 0.7, 0.9], [0.3, 0.5, 0.6], [0.1, 0.4, 0.5]])
+    for shuffled in wins.sort_values(0), wins[[2, 0, 1]], wins.loc[[1, 2, 0], [2, 1, 0]]:
+        result = ss.solve(ss.read_table(shuffled, structure="symmetric"))
+        assert result.values == pytest.approx([0.5, 0.5], abs=1e-3)
+        assert ss.rate(shuffled, against="agents").ranks == {0: 1, 1: 2, 2: 3}
+    scores = wins.set_axis(["maths", "code", "law"], axis=1)
+    game = ss.read_table(scores.sort_values("law"), structure="zero_sum")
+    assert game.treeplexes[0].action_names == ("2", "1", "0")

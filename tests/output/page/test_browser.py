@@ -30,6 +30,8 @@ onload = () => {{
         title: page.title,
         text: page.body.innerText,
         steps: [...page.querySelectorAll(".step")].map((step) => step.innerText),
+        clipped: [...page.querySelectorAll(".step .scroll")]
+          .some((table) => table.scrollWidth > table.clientWidth),
         scripts: page.querySelectorAll("script, img").length,
         overflows: page.documentElement.scrollWidth > page.documentElement.clientWidth,
       }};
@@ -49,7 +51,7 @@ def browse(folder, visits):
         (folder / f"{number}.html").write_text(
             page.render(result, payoff_set, quick=True), encoding="utf-8"
         )
-        frames += f'<iframe src="{number}.html" width="400"></iframe>'
+        frames += f'<iframe src="{number}.html" width="390"></iframe>'
     clicks = json.dumps([labels for _, labels in visits])
     (folder / "driver.html").write_text(DRIVER.format(frames=frames, clicks=clicks))
     as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
@@ -75,6 +77,7 @@ def views(tmp_path_factory, holding, kuhn, leduc, named_results):
         "efcce": (holding(honest, "efcce"), []),
         "cce": (holding(honest, "cce"), []),
         "leduc": (ss.solve(leduc, 0.01), ["Private: 4", "Raise", "Public: 5"]),
+        "large": (ss.solve(kuhn.rescaled(np.array([2e6, 2e6])), 1000), ["player 1", "0b"]),
         "nfg": (named_results["nfg"], []),
         "efg": (named_results["efg"], ["<img"]),
     }
@@ -111,7 +114,7 @@ def test_leduc_follows_the_readers_choices(views):
 def test_leduc_is_told_in_moves_and_not_in_its_own_code(views):
     text = words(views["leduc"][0]["text"])
     assert "Private: 0 player 0 has played Call; player 1 has played Raise" in text
-    assert "the 12 likeliest of 468 information sets" in text
+    assert "456 of the 468 information sets" in text
     assert not re.search(r"Round1|Money|\bpoints?\b|\bdays\b", text)
 
 
@@ -124,3 +127,8 @@ def test_names_stay_text(views, names):
 
 def test_pages_fit_a_phone(views):
     assert [name for name, seen in views.items() if seen[-1]["overflows"]] == []
+
+
+def test_no_figure_of_the_explorer_is_clipped_on_a_phone(views):
+    assert re.search(r"loses \d{7}", views["large"][2]["text"])
+    assert not [name for name, seen in views.items() if any(view["clipped"] for view in seen)]

@@ -71,3 +71,42 @@ def test_odd_games_have_whole_charts(source):
     older = dataclasses.replace(result, objective_bound=None)
     for one in result, older:
         assert not re.search(r"\b(nan|inf|None)\b", page.render(one, payoff_set, quick=False))
+
+
+@pytest.mark.parametrize(
+    ("ending", "words"),
+    [
+        ("time_limit", "Raise time_limit"),
+        ("interrupted", "interrupted"),
+        ("running", "still going"),
+    ],
+)
+def test_the_banner_says_why_a_run_ended(holding, kuhn, ending, words):
+    result = dataclasses.replace(holding(brute.uniform_device(kuhn)), ending=ending)
+    html = page.render(result, payoff_set, quick=True)
+    assert words in re.search(r'class="verdict missed">(.*?)<', html)[1]
+
+
+def test_a_hole_is_named_where_it_is(holding):
+    players = holding(brute.uniform_device(ss.load_game(np.zeros((6, *[2] * 6)))))
+    header = re.search("<header>.*</header>", page.render(players, payoff_set, quick=True))[0]
+    assert "The payoffs of 2 more players" in header
+    types = holding(brute.uniform_device(ss.load_game("random_bayesian(types=15,actions=2)")))
+    figure = re.search('class="advice">.*?</figure>', page.render(types, payoff_set, quick=True))[0]
+    assert "3 of the 15 information sets" in figure
+
+
+def test_types_keep_their_labels_and_their_order():
+    labels = ["[0, 2]", "(2, 4]", "(4, 10]"]
+    payoffs = np.random.default_rng(0).random((2, 3, 1, 2, 2))
+    result = ss.solve(ss.bayesian_game(payoffs, [[0.2], [0.3], [0.5]], types=[labels, None]))
+    for shown in str(result), page.render(result, payoff_set, quick=True):
+        places = list(map(shown.index, labels))
+        assert places == sorted(places)
+
+
+def test_deviations_are_told_in_moves(leduc):
+    html = page.render(ss.solve(leduc, 0.1), payoff_set, quick=True)
+    deviations = re.search("most profitable deviations</summary>(.*?)</details>", html)[1]
+    assert "has played" in deviations
+    assert "[Observer" not in deviations

@@ -41,7 +41,7 @@ def frame_table(frame: Any, source: Source) -> tuple[Table, Source]:
     """The frame as a file would hold it, and a source that names cells by their labels."""
     index = frame.index
     columns = [_cells(frame.iloc[:, column]) for column in range(frame.shape[1])]
-    # An unnamed index of integers only counts the rows, unless no column has actions.
+    # An unnamed index of integers is no column of a list, unless no column has actions.
     has_only_tuples = all(is_tuple(cells[0]) for cells in columns if cells[0] != "")
     is_indexed = index.dtype.kind not in "iu" or bool(index.name) or has_only_tuples
     levels = _levels(index) if is_indexed else []
@@ -65,8 +65,16 @@ def frame_table(frame: Any, source: Source) -> tuple[Table, Source]:
         above,
         header_name=name,
         index_width=len(levels),
+        row_labels=() if is_indexed or _only_counts_rows(frame) else labels_of(index),
     )
     return table, dataclasses.replace(source, place=place)
+
+
+def _only_counts_rows(frame: Any) -> bool:
+    """Whether an index of integers says nothing that the order of the rows does not."""
+    rows, headings = map(labels_of, frame.axes)
+    is_in_order = is_unlabelled(frame.index) and (rows == headings or set(rows) != set(headings))
+    return is_in_order or not frame.index.is_unique
 
 
 def _levels(axis: Any) -> list[list[str]]:

@@ -71,6 +71,9 @@ def read_cube(margins: Margins, size: int, source: Source) -> Cube:
     _check_width(table, columns, size, source)
     body = table.body
     beside = [_Level(table.heading(c), table.cells(c), [(row, c) for row in body]) for c in names]
+    if table.row_labels and not beside:
+        labels = [Row(row.number, [table.row_labels[row.number - 1]]) for row in body]
+        beside = [_Level("", [row.at(0) for row in labels], [(row, 0) for row in labels])]
     over = _header_levels(table, columns)
     beside, over = _with_players_named(table, columns, beside, over)
     row_axes, row_order = _axes("rows", beside, len(body), size, source)
