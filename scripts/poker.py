@@ -2,17 +2,15 @@
 
 python scripts/poker.py --method=multiscale_mwu --leduc_epsilon=0.05 --plot=poker.png
 
-Each answer of --method is printed, and is checked with OpenSpiel's own NashConv. The plot shows the
-gap against iterations and against time.
+Each answer of --method is printed, and is checked with OpenSpiel's own NashConv. The plot shows how
+near each learner's own play comes to equilibrium.
 """
 
 import sys
-import warnings
 
 import pyspiel
 from absl import app, flags
 from open_spiel.python.algorithms import exploitability
-from report import markdown
 
 import spiel_swap as ss
 from spiel_swap.output import plots
@@ -21,19 +19,20 @@ METHOD = flags.DEFINE_string("method", "auto", "The method.")
 KUHN_EPSILON = flags.DEFINE_float("kuhn_epsilon", 1e-3, "The gap to reach in Kuhn poker.")
 LEDUC_EPSILON = flags.DEFINE_float("leduc_epsilon", 0.05, "The gap to reach in Leduc poker.")
 PLOT = flags.DEFINE_string("plot", "poker.png", "A .png, .svg or .pdf file; empty for no plot.")
-SECONDS = flags.DEFINE_float("seconds", 10.0, "The time limit of each run in the plot.")
+SECONDS = flags.DEFINE_float("seconds", 60.0, "The time limit of each answer.")
+ITERATIONS = flags.DEFINE_integer("iterations", 256, "The length of each curve in the plot.")
 
 COMPARED = {
     "CFR": "cfr",
     "multi-scale MWU, our settings": "multiscale_mwu",
     # The depth and block that the paper's proof asks for could never be run.
-    "multi-scale MWU, as in the paper": "multiscale_mwu(paper=True,depth=2,block=32)",
+    "multi-scale MWU, as in the paper": "multiscale_mwu(paper=True,depth=2)",
 }
 
 
 def solve_and_check(name: str, epsilon: float) -> None:
     game = pyspiel.load_game(name)
-    result = ss.solve(game, epsilon, METHOD.value, progress=True)
+    result = ss.solve(game, epsilon, METHOD.value, time_limit=SECONDS.value, progress=True)
     nash_conv = exploitability.nash_conv(game, ss.openspiel.MarginalPolicy(result.device))
     print(f"{result}\nOpenSpiel's NashConv of the marginals: {nash_conv:.4g}\n")
 
@@ -52,32 +51,6 @@ def can_plot() -> bool:
     return True
 
 
-def compare(name: str, epsilon: float) -> list[plots.Run]:
-    """The course of each method. The walk of the tree and the loading of kernels are left out."""
-    methods = dict(COMPARED)
-    if METHOD.value not in ("auto", *methods.values()):  # On these games, auto starts with CFR.
-        methods[METHOD.value] = METHOD.value
-    game, runs = ss.load_game(name), []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ss.ConvergenceWarning)  # The table says who missed.
-        for label, method in methods.items():
-            ss.solve(game, epsilon, method, time_limit=0)
-            result = ss.solve(game, epsilon, method, time_limit=SECONDS.value)
-            runs.append(plots.Run(label, result.history, epsilon))
-    return runs
-
-
-def tabulate(games: dict[str, list[plots.Run]]) -> str:
-    rows = []
-    for name, runs in games.items():
-        for run in runs:
-            iterations, seconds, gap = run.history[-1]
-            reached = "yes" if gap <= run.epsilon else "NO"
-            figures = f"{gap:.3g}", reached, f"{iterations:,}", f"{seconds:.3f}"
-            rows.append([name, run.method, *figures])
-    return markdown(["game", "method", "gap", "within epsilon", "iterations", "seconds"], rows)
-
-
 def main(_: list[str]) -> None:
     epsilons = {"kuhn_poker": KUHN_EPSILON.value, "leduc_poker": LEDUC_EPSILON.value}
     try:
@@ -85,9 +58,10 @@ def main(_: list[str]) -> None:
         for name, epsilon in epsilons.items():
             solve_and_check(name, epsilon)
         if is_plotted:
-            games = {name: compare(name, epsilon) for name, epsilon in epsilons.items()}
-            plots.plot_sweep(games, "ce", None, PLOT.value, print)
-            print(f"{tabulate(games)}\n\nThe plot is in {PLOT.value}.")
+            games, concepts = list(epsilons), ["ce", "cce"]
+            curves = ss.compare(games, COMPARED, ITERATIONS.value, concepts=concepts, progress=True)
+            curves.plot(PLOT.value)
+            print(f"{curves}\n\nThe plot is in {PLOT.value}.")
     except ss.SpielSwapError as error:
         raise app.UsageError(str(error)) from None
 

@@ -9,6 +9,7 @@ _signals.guard_the_command()  # Before the slow imports.
 
 from spiel_swap import algorithms, methods
 from spiel_swap import old_addresses as _old_addresses
+from spiel_swap.deviating import Deviation, best_deviation
 from spiel_swap.device import Device
 from spiel_swap.errors import (
     ConvergenceWarning,
@@ -22,6 +23,7 @@ from spiel_swap.errors import (
 from spiel_swap.evaluation.evaluate import evaluate
 from spiel_swap.evaluation.regret import RegretTracker
 from spiel_swap.evaluation.report import Evaluation
+from spiel_swap.experiments import Curves, compare
 from spiel_swap.games import Game, Treeplex
 from spiel_swap.games.load import from_cells, load_game, read_table
 from spiel_swap.games.objects.bayesian import bayesian_game
@@ -38,6 +40,8 @@ __version__ = "0.3.0"
 
 __all__ = [
     "ConvergenceWarning",
+    "Curves",
+    "Deviation",
     "Device",
     "Evaluation",
     "FileError",
@@ -56,6 +60,8 @@ __all__ = [
     "Verification",
     "algorithms",
     "bayesian_game",
+    "best_deviation",
+    "compare",
     "evaluate",
     "from_cells",
     "load_game",

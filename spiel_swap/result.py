@@ -27,8 +27,8 @@ class Result(Answer):
             Each also has the ``objective_value`` and ``objective_bound`` of its moment.
         seconds: How long the run took, with loading and without compiling.
         queries: The payoffs asked of an oracle, certification included; 0 for other games.
-        ending: ``"finished"``, ``"time_limit"``, ``"interrupted"``, or ``"running"`` for a file
-            saved during a run.
+        ending: ``"finished"``, ``"time_limit"``, ``"max_iterations"``, ``"interrupted"``, or
+            ``"running"`` for a file saved during a run.
         settings, epsilon, objective, time_limit, seed: What was asked for.
         objective_value: The objective at ``device``; None without one.
         objective_bound: Proved: no exact equilibrium of the concept does better. None without an
@@ -86,10 +86,11 @@ class Result(Answer):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during ``solve`` or ``rate``.
+    """Ctrl-C during ``solve``, ``rate`` or ``compare``.
 
     Attributes:
-        result: The ``Result`` with the best certified device up to then, or the ``Leaderboard``.
+        result: The ``Result`` with the best certified device up to then, the ``Leaderboard``, or
+            the ``Curves`` that were finished.
     """
 
     def __init__(self, result: Any) -> None:
@@ -97,6 +98,8 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
     def __str__(self) -> str:
+        if not hasattr(self.result, "gap"):
+            return "What was finished is in .result."
         return f"The best device so far, with gap {self.result.gap:.3g}, is in .result."
 
 

@@ -10,6 +10,7 @@ from spiel_swap._runtime.clock import now
 from spiel_swap._runtime.threads import single_threaded_blas
 from spiel_swap._runtime.workers import open_workers
 from spiel_swap._util import checks
+from spiel_swap.device import Device
 from spiel_swap.errors import ConvergenceWarning, FileError, TooLargeError, warn
 from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.evaluation.judges import whole_tree
@@ -29,18 +30,23 @@ from spiel_swap.methods.search import (
     Search,
 )
 from spiel_swap.methods.search.cleaning import clean
-from spiel_swap.methods.search.goals import BestScore
+from spiel_swap.methods.search.goals import BestScore, LastDevice
 from spiel_swap.objectives import Objective, ObjectiveChoice
 from spiel_swap.optimality import ESTIMATED
 from spiel_swap.output import export
 from spiel_swap.output.answer import Ending
 from spiel_swap.output.progress_bar import open_bar, update_bar
 from spiel_swap.result import Interrupted, Result
+from spiel_swap.starts import Start, as_start
 
 _TICK_SECONDS = 0.1
 _SAVE_SECONDS = 2.0  # The least time between two saves during a run,
 _SAVING_SHARE = 0.1  # and the most of the run's time that they may take.
 _EXPORT_REWARDS = 5000  # A page or a table takes about as long as this many reward vectors.
+_LIMITS = {
+    "time_limit": ("The time limit", "time_limit"),
+    "max_iterations": ("The iterations", "max_iterations"),
+}
 
 
 def solve(
@@ -52,6 +58,8 @@ def solve(
     seed: int = 0,
     *,
     concept: str = "ce",
+    max_iterations: int | None = None,
+    start: Result | Device | files.AnyPath | None = None,
     output: files.AnyPath | None = None,
     progress: bool = False,
     chance_samples: int | None = None,
@@ -75,6 +83,10 @@ def solve(
         time_limit: In seconds, loading included, and kept to within about one. None for no limit.
         seed: One seed gives one result, unless the time limit cuts the run.
         concept: ``"ce"``, ``"efce"``, ``"efcce"`` or ``"cce"``: when a player may disobey.
+        max_iterations: Ends the run after this many iterations, which is the same place on any
+            machine. The time limit still holds.
+        start: An earlier result for this game, its device, or its file. The answer is never
+            worse. docs/methods.md says which solvers go on from it.
         output: Where to save the result: at intervals, at the end, and when interrupted. A name
             that ends in .csv, .tsv, .json or .html gets that format.
         progress: Shows a progress bar, if standard error is a terminal.
@@ -94,6 +106,10 @@ def solve(
     settings = as_method(method)
     goal = None if objective is None or is_labelled(objective) else Objective.of(objective)
     chosen = as_concept(concept)
+    last_day = math.inf
+    if max_iterations is not None:
+        last_day = checks.whole("max_iterations", max_iterations, 0)
+    earlier = None if start is None else as_start(start)
     if output is not None:
         export.check_name(output)
         files.check_writable(output)
@@ -113,8 +129,9 @@ def solve(
             goal = Objective.of(aligned_objective(objective, loaded))
         search = Search(loaded, epsilon, seed, goal, budget, workers, chosen)
         _warn_if_vacuous(search)
-        run = _Run(search, settings, seed, output, bar)
-        result = run.result(run.drive())
+        first = None if earlier is None else Start(earlier, search)
+        run = _Run(search, settings, seed, output, bar, first)
+        result = run.result(run.drive(last_day))
     if output is not None:
         try:
             result.save(output)
@@ -138,7 +155,9 @@ class _Run:
         seed: int,
         output: files.AnyPath | None,
         bar: Any,
+        start: Start | None,
     ) -> None:
+        self._start = start
         self._search, self._settings, self._seed = search, settings, seed
         self._output, self._bar = output, bar
         self._next_tick = 0.0
@@ -148,15 +167,20 @@ class _Run:
             self._plan_save(_EXPORT_REWARDS * work / 1e9)
         self._saved: object = None
 
-    def drive(self) -> Ending:
+    def drive(self, last_day: float) -> Ending:
         """Runs the method for as long as it, the clock and the user allow."""
         search = self._search
         stages = self._settings.prepare(search)
-        search.budget.while_working = self._tick
         try:
-            search.offer_uniform()
-            if not search.run(stages):
+            if self._start:
+                self._start.offer()
+            else:
+                search.offer_uniform()
+            search.budget.while_working = self._tick
+            if not search.run(stages, last_day):
                 return "time_limit"
+            if search.day >= last_day and not search.done:
+                return "max_iterations"
             if _may_be_cleaned(self._settings):
                 clean(search)
             return "finished"
@@ -176,17 +200,24 @@ class _Run:
         """The best device so far, certified."""
         search = self._search
         device, evaluation = search.answer()
-        value, bound, doubt = _standing(search, evaluation)
+        label = search.best.label if isinstance(self._settings, Auto) else self._settings.name
+        if self._start and (better := self._start.if_better(evaluation)):
+            device, evaluation = better
+        if self._start and (better or search.best.device is search.start):
+            label = self._start.label
+        value, bound, doubt = _standing(search, device, evaluation)
+        # A method that returns its last device may have gone on past the last that was audited.
+        day = search.history[-1].day if isinstance(search.goal, LastDevice) else search.day
         seconds = search.budget.spent
         # Gaps that only steered the search are not gaps of the game.
         earlier = [] if search.game.origin.chance_samples else search.history
         return Result(
             device=device,
             evaluation=evaluation,
-            method=search.best.label if isinstance(self._settings, Auto) else self._settings.name,
+            method=label,
             history=(
                 *earlier,
-                Record(search.day, seconds, evaluation.gap).with_objective(value, bound),
+                Record(day, seconds, evaluation.gap).with_objective(value, bound),
             ),
             seconds=seconds,
             queries=search.rewards.judge.queries,
@@ -237,7 +268,7 @@ def _warn_if_vacuous(search: Search) -> None:
 
 
 def _standing(
-    search: Search, evaluation: Evaluation
+    search: Search, device: Device, evaluation: Evaluation
 ) -> tuple[float | None, float | None, str | None]:
     """The objective's value and bound, and why the value may not be the best."""
     best, goal, outline = search.best, search.goal, search.rewards.judge.outline
@@ -245,7 +276,7 @@ def _standing(
         return *goal.standing(best), goal.doubt(best)
     # What was proved of draws does not hold for their game.
     objective = goal.objective
-    score = objective.score(best.device, evaluation.values)
+    score = objective.score(device, evaluation.values)
     if outline is None or objective.is_entropy:
         return objective.value(score), None, "no bound is known for the whole game"
     bound = objective.ceiling(outline)
@@ -256,13 +287,14 @@ def _standing(
 
 def _shortfall(result: Result, search: Search) -> str:
     """Why the run missed, and what to change."""
+    spent, limit = _LIMITS.get(result.ending, _LIMITS["time_limit"])
     if result.gap <= result.epsilon:
         bound = result.objective_bound
         proved = "" if bound is None else f", and the bound is {bound:.6g}"
         return (
-            f"The time limit ran out before the objective ({search.objective}) was reached. The "
+            f"{spent} ran out before the objective ({search.objective}) was reached. The "
             f"equilibrium returned has value {result.objective_value:.6g}{proved}. "
-            "Raise time_limit."
+            f"Raise {limit}."
         )
     _, device, audit, _ = search.best
     if cost := search.rewards.judge.remedy(device, audit, result.epsilon):
@@ -272,9 +304,9 @@ def _shortfall(result: Result, search: Search) -> str:
             "The device meets payoffs so large that rounding leaves the gap undecided, and it is "
             "therefore a bound. Raise epsilon, or make those payoffs smaller."
         )
-    elif result.ending == "time_limit":
+    elif result.ending in _LIMITS:
         before = " before the objective was reached" if result.objective else ""
-        remedy = f"The time limit ran out{before}. Raise time_limit or epsilon"
+        remedy = f"{spent} ran out{before}. Raise {limit} or epsilon"
         remedy += "." if isinstance(result.settings, Auto) else ', or use method="auto".'
     elif search.game.origin.chance_samples:
         remedy = (

@@ -144,7 +144,18 @@ class RandomTree:
         chances = []
         for player, strategies in enumerate(listed):
             atoms = [device.atom(player, index) for index in range(device.num_atoms[player])]
-            drawn = [[math.prod(a[k][s[k]] for k in s) for s in strategies] for a in atoms]
+            tree = self.game.treeplexes[player]
+            reached = full_strategies(tree)[1][:, tree.parent_sequence]
+            # Where its own moves rule a set out, a strategy is uniform, and so reveals nothing.
+            drawn = [
+                [
+                    math.prod(
+                        a[k][s[k]] if r else 1 / len(a[k]) for k, r in zip(s, own, strict=True)
+                    )
+                    for s, own in zip(strategies, reached, strict=True)
+                ]
+                for a in atoms
+            ]
             chances.append(device.signals[player] @ np.array(drawn))
         joint = np.zeros(shape)
         for component, weight in enumerate(device.weights):

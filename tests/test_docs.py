@@ -72,8 +72,9 @@ def test_shown_output_is_really_compared():
 
 
 def case(page):
-    """Starting and stopping a cluster is slow."""
-    marks = [pytest.mark.slow] if "dask scheduler" in page.read_text() else []
+    """Starting and stopping a cluster is slow, and so is a script."""
+    is_slow = any(re.search("dask scheduler|python scripts/", code) for _, code in examples(page))
+    marks = [pytest.mark.slow] * is_slow
     return pytest.param(page, id=page.name, marks=marks)
 
 

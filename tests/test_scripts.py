@@ -17,6 +17,7 @@ pytestmark = pytest.mark.slow
         ("all_games.py --games=kuhn_poker,chess --seconds=99", ["1 refused, 1 solved"]),
         ("reproduce_paper.py --quick", ["Blum-Mansour", "Hard sequence", "sparsified"]),
         ("benchmark_ratings.py --matching=tasks", ["the plain program", "e-1"]),
+        ("benchmark_experiments.py --matching=20,000", ["the bound is 0.557"]),
         ("benchmark.py --only=mwu --matching=0.05", ["| Leduc to 0.05 | "]),
     ],
 )
@@ -42,9 +43,10 @@ def test_the_learners_benchmark_writes_every_table_and_the_figure(here):
 
 def test_poker_plots_the_papers_learner_beside_cfr(here):
     flags = "--method=multiscale_mwu(depth=3) --kuhn_epsilon=0.1 --leduc_epsilon=0.5 --plot=p.svg"
-    out = subprocess.check_output([sys.executable, SCRIPTS / "poker.py", *flags.split()], text=True)
+    command = [sys.executable, SCRIPTS / "poker.py", *flags.split(), "--iterations=9"]
+    out = subprocess.check_output(command, text=True)
     assert out.count("OpenSpiel's NashConv") == 2
-    assert re.search(r"leduc_poker \| multi-scale MWU, as in the paper \| 2.4\d \| NO \|", out)
-    drawn = re.findall(r"<!-- (.*?) -->", (here / "p.svg").read_text("utf-8"))
-    assert drawn.count("iterations") == drawn.count("seconds") == 2
-    assert {"CFR", "multi-scale MWU, our settings", "multiscale_mwu(depth=3)"} <= set(drawn)
+    assert re.search(r"leduc_poker +multi-scale MWU, as in the paper +~2.5", out)
+    drawn = [text.strip() for text in re.findall(r"<!-- (.*?) -->", (here / "p.svg").read_text())]
+    assert drawn.count("iterations") == 6
+    assert {"CFR", "multi-scale MWU, our settings"} <= set(drawn)

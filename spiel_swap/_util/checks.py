@@ -161,3 +161,10 @@ def cause(error: Exception) -> str:
 def time_limit(seconds: object, zero: bool = True) -> float:
     """A time limit in seconds. None, for no limit, is infinity."""
     return number("time_limit", math.inf if seconds is None else seconds, zero=zero, infinite=True)
+
+
+def player(number: object, num_players: int) -> int:
+    """The number of one of a game's players."""
+    if (checked := whole("player", number, 0)) >= num_players:
+        raise InputError(f"player must be below {num_players}, not {number}.")
+    return checked

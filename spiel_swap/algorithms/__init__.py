@@ -1,8 +1,9 @@
 """Online learners, and the paper's constructions and their baselines, one a module."""
 
-from spiel_swap.algorithms.dynamics import play
+from spiel_swap.algorithms.dynamics import play, rewards
 from spiel_swap.algorithms.learners.bandit import BanditSwapLearner
 from spiel_swap.algorithms.learners.blum_mansour import BlumMansour
+from spiel_swap.algorithms.learners.fixed import FixedPolicy
 from spiel_swap.algorithms.learners.hart_mas_colell import HartMasColell
 from spiel_swap.algorithms.learners.learner import Learner
 from spiel_swap.algorithms.learners.multiscale import MultiScale, MultiScaleMWU
@@ -21,6 +22,7 @@ __all__ = [
     "BlumMansour",
     "Bob",
     "Exchange",
+    "FixedPolicy",
     "HardSequence",
     "HartMasColell",
     "Learner",
@@ -31,6 +33,7 @@ __all__ = [
     "TwoCoinGame",
     "paper_parameters",
     "play",
+    "rewards",
     "sparsify",
     "two_party",
 ]

@@ -1,6 +1,7 @@
 """Uncoupled dynamics: each player learns from its own rewards, and from nothing else."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -8,6 +9,7 @@ import scipy.sparse
 from spiel_swap._runtime.threads import single_threaded_blas
 from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
+from spiel_swap.algorithms.learners.fixed import FixedPolicy, check_fit, one_for_each, plan_of
 from spiel_swap.algorithms.learners.learner import Learner
 from spiel_swap.device import Device
 from spiel_swap.errors import InputError
@@ -18,7 +20,7 @@ from spiel_swap.games.oracle import OracleClient, OracleGame, SampledOracle
 
 def play(
     game: GameSource,
-    learners: Sequence[Learner],
+    learners: Sequence[Learner | Any],
     days: int,
     samples: int | None = None,
     seed: int = 0,
@@ -29,7 +31,7 @@ def play(
 
     Args:
         game: The game, or any source of one.
-        learners: One a player.
+        learners: One a player. A policy in the place of one is a player who does not learn.
         days: The number of days.
         samples: If given, each day every player draws this many pure strategies, and the others
             learn from those, as in the paper's protocol. An oracle game needs it.
@@ -40,21 +42,61 @@ def play(
         >>> play("chicken", [MultiScaleMWU(2, reward_range=(0, 7)) for _ in range(2)], days=64)
         Device('chicken', 64 components, (72, 72) atoms)
     """
-    loaded, rng = load_game(game), checks.generator(seed)
-    samples = None if samples is None else checks.whole("samples", samples)
-    if isinstance(loaded, OracleGame) and samples:
-        answers = SampledOracle(OracleClient(loaded), samples, rng, stratified=False)
-        dynamics = Dynamics(answers, learners)
-    elif isinstance(loaded, RewardGame):
-        dynamics = Dynamics(loaded, learners, samples, rng)
-    else:
-        raise InputError("The rewards of an oracle game must be sampled. Pass samples=.")
-    diary = Diary(learners)
+    loaded = load_game(game)
+    learners = [
+        one if isinstance(one, Learner) else FixedPolicy(loaded, player, one)
+        for player, one in enumerate(one_for_each(learners, loaded))
+    ]
+    dynamics, diary = dynamics_of(loaded, learners, samples, seed), Diary(len(learners))
     with single_threaded_blas():
         for _ in range(checks.whole("days", days)):
-            diary.record()
+            diary.record(dynamics.parts)
             dynamics.step()
     return diary.device(loaded)
+
+
+def rewards(game: GameSource, strategies: Sequence[Learner | Any]) -> list[Floats]:
+    """For each player, the reward that ``update`` takes, when all play these strategies.
+
+    Each reward has the shape of that player's strategy, and their product is its expected payoff.
+
+    Args:
+        game: The game, or any source of one.
+        strategies: For each player a learner, its ``strategy()``, or a policy. A policy is read
+            afresh at each call, so in a loop wrap it in a ``FixedPolicy``.
+
+    Example:
+        >>> rewards("chicken", [[0.5, 0.5], [1.0, 0.0]])
+        [array([0., 2.]), array([3.5, 4. ])]
+    """
+    loaded = load_game(game)
+    if not isinstance(loaded, RewardGame):
+        raise InputError("The rewards of an oracle game must be sampled. Use play, with samples=.")
+    given = list(enumerate(one_for_each(strategies, loaded)))
+    earned = loaded.all_rewards([plan_of(strategy, loaded, player) for player, strategy in given])
+    vectors = []
+    for (player, strategy), reward in zip(given, earned, strict=True):
+        vector = reward[:, 0].copy()
+        vector[0] += loaded.offsets[player]
+        shown = strategy.strategy() if isinstance(strategy, Learner) else strategy
+        is_vector = isinstance(shown, list | tuple | np.ndarray)
+        has_root = len(shown) == len(vector) if is_vector else loaded.is_tree
+        is_by_action = not has_root and loaded.treeplexes[player].num_infosets == 1
+        vectors.append(vector[1:] + vector[0] if is_by_action else vector)
+    return vectors
+
+
+def dynamics_of(
+    game: Game, learners: Sequence[Learner], samples: int | None, seed: int
+) -> "Dynamics":
+    """The dynamics that ``play`` runs."""
+    rng = checks.generator(seed)
+    samples = None if samples is None else checks.whole("samples", samples)
+    if isinstance(game, OracleGame) and samples:
+        return Dynamics(SampledOracle(OracleClient(game), samples, rng, stratified=False), learners)
+    if not isinstance(game, RewardGame):
+        raise InputError("The rewards of an oracle game must be sampled. Pass samples=.")
+    return Dynamics(game, learners, samples, rng)
 
 
 class Dynamics:
@@ -71,21 +113,21 @@ class Dynamics:
         samples: int | None = None,
         rng: np.random.Generator | None = None,
     ) -> None:
-        shapes = [[t.parent_sequence.tolist(), t.num_actions.tolist()] for t in game.treeplexes]
-        own = [
-            [x.treeplex.parent_sequence.tolist(), x.treeplex.num_actions.tolist()] for x in learners
-        ]
-        if own != shapes or len(set(map(id, learners))) < len(learners):
-            raise InputError(
-                f"{game.name!r} needs a separate learner for each of its {game.num_players} "
-                "players. Make each with game.treeplexes[player]."
-            )
+        for player, learner in enumerate(one_for_each(learners, game)):
+            check_fit(learner, game, player)
+        if len(set(map(id, learners))) < len(learners):
+            raise InputError(f"{game.name!r} needs a separate learner for each of its players.")
         self._game, self._learners, self._samples = game, learners, samples
         self._rng = rng or np.random.default_rng(0)
 
     @property
     def plans(self) -> list[Floats]:
         return [learner.plan for learner in self._learners]
+
+    @property
+    def parts(self) -> list[list[Floats]]:
+        """Each learner's ``parts()``."""
+        return [learner.parts() for learner in self._learners]
 
     def step(self) -> None:
         """Plays one day."""
@@ -136,16 +178,15 @@ class Average:
 class Diary:
     """What each thread of each learner played on each day. A plan that stands is stored once."""
 
-    def __init__(self, learners: Sequence[Learner]) -> None:
-        self._learners = learners
-        self._atoms: list[list[bytes]] = [[] for _ in learners]
-        self._days: list[list[list[int]]] = [[] for _ in learners]
+    def __init__(self, num_players: int) -> None:
+        self._atoms: list[list[bytes]] = [[] for _ in range(num_players)]
+        self._days: list[list[list[int]]] = [[] for _ in range(num_players)]
 
-    def record(self) -> None:
-        """Adds today's plans."""
-        for learner, atoms, days in zip(self._learners, self._atoms, self._days, strict=True):
+    def record(self, parts: Iterable[Sequence[Floats]]) -> None:
+        """Adds today's plans: each learner's ``parts()``."""
+        for own, atoms, days in zip(parts, self._atoms, self._days, strict=True):
             today = []
-            for thread, part in enumerate(learner.parts()):
+            for thread, part in enumerate(own):
                 plan = part.tobytes()
                 if days and thread < len(days[-1]) and atoms[days[-1][thread]] == plan:
                     today.append(days[-1][thread])

@@ -21,8 +21,8 @@ any one player gains on average by disobeying, in the game's payoff units. An eq
 disobey:"""
 
 _EXIT_CODES = """\
-Exit codes: 0 done, 1 a fault in spiel_swap, 2 bad input, 3 epsilon missed, 4 a job of a
-sweep failed, 5 verify disagrees, 6 verify could not check, 130 Ctrl-C, 143 SIGTERM."""
+Exit codes: 0 done, 1 a fault in spiel_swap, 2 bad input, 3 epsilon missed, 4 a job of sweep
+or compare failed, 5 verify disagrees, 6 verify could not check, 130 Ctrl-C, 143 SIGTERM."""
 
 
 def overview() -> str:

@@ -1,12 +1,14 @@
 """The flags that subcommands share."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 from absl import flags
 
 from spiel_swap import objectives
 from spiel_swap._runtime.files import as_path
+from spiel_swap._util import specs
 from spiel_swap.errors import InputError
 from spiel_swap.evaluation.concepts import CONCEPTS
 from spiel_swap.games.files.read import ENDINGS, is_file, is_table_file
@@ -74,12 +76,19 @@ def define_solving(values: flags.FlagValues, shared: str) -> None:
     flags.DEFINE_string("objective", None, text, values)
     text = "The seconds allowed for a run, loading included; inf for no limit."
     flags.DEFINE_float("time_limit", 60.0, text, flag_values=values)
+    text = "Ends a run after this many iterations, at the same place on any machine."
+    flags.DEFINE_integer("max_iterations", None, text, flag_values=values)
     define_loading(values)
     define_table(values)
+    define_workers(values, shared)
+    define_plot(values)
+
+
+def define_workers(values: flags.FlagValues, shared: str) -> None:
+    """``--n_jobs`` and ``--scheduler``."""
     text = f"The local processes that share {shared}; -1 for one per core."
     flags.DEFINE_integer("n_jobs", 1, text, flag_values=values)
     flags.DEFINE_string("scheduler", None, "The address of a Dask cluster to use instead.", values)
-    define_plot(values)
 
 
 def define_plot(values: flags.FlagValues) -> None:
@@ -97,6 +106,20 @@ def required(values: flags.FlagValues, name: str, example: str) -> Any:
     if not values[name].value:
         raise InputError(f"--{name} is required. Pass, for example, --{name}={example}.")
     return values[name].value
+
+
+def listed(values: flags.FlagValues, name: str, read: Callable[[str], Any]) -> list[Any]:
+    """The distinct items of a flag that takes commas, and may be repeated."""
+    items = []
+    for text in values[name].value:
+        for item in [text] if os.path.isfile(text) else specs.split(text) or [""]:
+            try:
+                items.append(read(item))
+            except InputError:
+                raise
+            except ValueError:
+                raise InputError(f"--{name} takes numbers and commas, not {item!r}.") from None
+    return list(dict.fromkeys(items))
 
 
 def objective(values: flags.FlagValues) -> str | list[float] | None:

@@ -39,8 +39,7 @@ class Device(Mixture):
 
     def atom(self, player: int, index: int) -> Policy:
         """An atom as ``{information state: {action: probability}}``; uniform where unreached."""
-        if checks.whole("player", player, 0) >= self.game.num_players:
-            raise InputError(f"player must be below {self.game.num_players}, not {player}.")
+        checks.player(player, self.game.num_players)
         if checks.whole("index", index, 0) >= self.num_atoms[player]:
             raise InputError(f"index must be below {self.num_atoms[player]}, not {index}.")
         treeplex = self.game.treeplexes[player]

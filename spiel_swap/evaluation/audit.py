@@ -58,14 +58,16 @@ def audit(
     concept: Concept = "ce",
     between_batches: Callable[[], None] = never_stop,
     magnitudes: RewardGame | None = None,
+    lists_all: bool = False,
 ) -> Audit:
     """Audits ``device`` on the rewards that ``game`` gives.
 
     ``between_batches`` may raise. With ``magnitudes``, from ``rounding``, gains that floating point
-    leaves in doubt are replaced by proved bounds.
+    leaves in doubt are replaced by proved bounds. With ``lists_all``, pure strategies are listed
+    for as long as they fit in memory.
     """
     blocks = _Blocks(device, game, between_batches)
-    tallies = [Tally(game, player, concept) for player in range(game.num_players)]
+    tallies = [Tally(game, player, concept, lists_all) for player in range(game.num_players)]
     for tally in tallies:
         for plans, rewards in blocks.of(game, tally.player):
             tally.add(plans, rewards)
@@ -106,7 +108,7 @@ def _proved_gain(
     """The gain of the player of ``plain``, with every rounding error counted in its favour."""
     player = plain.player
     share = rounding.relative_error(device, game, player)
-    tally = Tally(game, player, plain.concept)
+    tally = Tally(game, player, plain.concept, plain.lists_all)
     pairs = zip(blocks.of(game, player), blocks.of(magnitudes, player), strict=True)
     for (plans, rewards), (_, sizes) in pairs:
         tally.add(plans, rewards, share * sizes)
@@ -126,13 +128,14 @@ class _Blocks:
 
     def of(self, game: RewardGame, player: int) -> Iterator[tuple[Floats, Floats]]:
         if self._joint is None:
-            return _atom_rewards(self._device, game, player, self._between_batches)
+            return atom_rewards(self._device, game, player, self._between_batches)
         return _action_rewards(self._joint, game, player)
 
 
-def _atom_rewards(
-    device: Device, game: RewardGame, player: int, between_batches: Callable[[], None]
+def atom_rewards(
+    device: Device, game: RewardGame, player: int, between_batches: Callable[[], None] = never_stop
 ) -> Iterator[tuple[Floats, Floats]]:
+    """The plans and ``R`` of the atoms that are ever told, in order. A tree's are one block."""
     signals, sequences = device.signals[player], game.treeplexes[player].num_sequences
     told = np.flatnonzero(device.weights @ signals)
     # Stored plans are as large as their R, so only the unstored actions need cutting up.
@@ -160,7 +163,7 @@ def _atom_rewards(
 def _action_rewards(
     joint: Floats, game: RewardGame, player: int
 ) -> Iterator[tuple[Floats, Floats]]:
-    """As ``_atom_rewards``, with a matrix game's actions for atoms."""
+    """As ``atom_rewards``, with a matrix game's actions for atoms."""
     assert isinstance(game, MatrixGame)
     chances, sequences = unfold(joint, player), game.treeplexes[player].num_sequences
     for part in batches(len(chances), sequences):

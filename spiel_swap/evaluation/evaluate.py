@@ -1,11 +1,15 @@
 """Judges any candidate: ours, or another solver's."""
 
+import dataclasses
+
 from spiel_swap._runtime.threads import single_threaded_blas
 from spiel_swap._util import checks
+from spiel_swap.device import Device
 from spiel_swap.evaluation.candidates.read import Candidate, as_device
-from spiel_swap.evaluation.concepts import as_concept
+from spiel_swap.evaluation.concepts import Concept, as_concept
 from spiel_swap.evaluation.judges import judge_for
 from spiel_swap.evaluation.report import Evaluation
+from spiel_swap.evaluation.true_gap import sampled_gap
 from spiel_swap.games.load import GameSource
 
 
@@ -16,9 +20,13 @@ def evaluate(
     samples: int | None = None,
     seed: int = 0,
     concept: str | None = None,
+    exact: bool = False,
     perfect_recall: bool = False,
 ) -> Evaluation:
     """Says how far ``candidate`` is from a correlated equilibrium, and who gains by what.
+
+    Where a tree's pure strategies are too many to list, the ``ce`` gap is a bound. The true gap is
+    then also estimated from draws, as ``sampled_gap`` and ``interval``.
 
     Args:
         candidate: A ``Device`` or ``Result``. For a matrix game, a joint array shaped
@@ -27,11 +35,14 @@ def evaluate(
             ``[(probability, policy)]``. A policy is OpenSpiel's, a function of the state, or a
             dict from information state to probabilities. docs/candidates.md has every form.
         game: The game, or any source of one. Needed unless the candidate knows it.
-        samples: For an estimate, the size of each batch: 256 profiles for an oracle game, and
-            as many draws as a chance-sampled game was loaded with, by default.
+        samples: In a tree, the strategies to draw for each player; by default, about a second's
+            worth. In an oracle game or a sample of chance, the size of each batch: by default 256
+            profiles, or as many draws as the game was loaded with.
         seed: The seed of an estimate.
         concept: ``"ce"``, ``"efce"``, ``"efcce"`` or ``"cce"``. By default a result's or a
             solver's own, and otherwise ``"ce"``.
+        exact: Lists the strategies however long that takes, and samples nothing. It raises
+            ``TooLargeError`` if they do not fit in memory.
         perfect_recall: See ``load_game``.
 
     Example:
@@ -43,4 +54,18 @@ def evaluate(
     samples = None if samples is None else checks.whole("samples", samples)
     judge = judge_for(device.game, chosen, checks.whole("seed", seed, 0), samples)
     with single_threaded_blas():  # As in a run, so that both give the same last digit.
+        if exact:
+            return judge.exactly(device)
+        evaluation = judge.report(device, judge.audit(device))
+        if (evaluation.kind, chosen, device.game.is_tree) != ("bound", "ce", True):
+            return evaluation
+        draws = None if device.game.origin.chance_samples else samples
+        sampled = sampled_gap(judge.as_judged(device), evaluation.gains, draws, seed)
+        return dataclasses.replace(evaluation, _sampled=sampled)
+
+
+def certificate(device: Device, concept: Concept) -> Evaluation:
+    """What ``solve`` would say of a device: ``evaluate``, less the estimate of the true gap."""
+    judge = judge_for(device.game, concept, seed=0)
+    with single_threaded_blas():
         return judge.report(device, judge.audit(device))

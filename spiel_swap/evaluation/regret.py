@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,8 @@ from spiel_swap._runtime.threads import single_threaded_blas, thread_map
 from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats, batches
 from spiel_swap.errors import InputError
+from spiel_swap.evaluation.tree_regret import TreeDays
+from spiel_swap.games.treeplex import Treeplex
 
 _TILE = 256
 
@@ -24,6 +27,8 @@ class Regrets:
         internal: The largest single swap, under the mixed strategies (Stoltz and Lugosi, 2005).
         realised_swap: ``swap`` for the actions that were drawn (Foster and Vohra, 1998).
         realised_pairs: Every profitable swap of a drawn action, summed (Foster and Vohra, 1999).
+        kind: ``"bound"`` if a tree's strategies are too many to list. ``swap`` is then an upper
+            bound, and ``internal`` is NaN, as ``realised_pairs`` is for any large tree.
     """
 
     external: float
@@ -31,13 +36,16 @@ class Regrets:
     internal: float
     realised_swap: float
     realised_pairs: float
+    kind: Literal["exact", "bound"] = "exact"
 
 
 class RegretTracker:
     """Records days of play. With ``n`` actions it holds ``O(n * min(days, n))`` numbers.
 
+    On a treeplex, the actions are the pure strategies, and it holds every day's plan and rewards.
+
     Args:
-        num_actions: The number of actions.
+        num_actions: The number of actions, or a treeplex.
         seed: For drawing the action of a day on which none is given.
 
     Example:
@@ -48,7 +56,11 @@ class RegretTracker:
         (1.0, 2.0)
     """
 
-    def __init__(self, num_actions: int, seed: int = 0) -> None:
+    _tree: TreeDays | None = None
+
+    def __init__(self, num_actions: int | Treeplex, seed: int = 0) -> None:
+        if isinstance(num_actions, Treeplex):
+            self._tree, num_actions = TreeDays(num_actions), max(num_actions.num_sequences - 1, 1)
         self.num_actions = checks.whole("num_actions", num_actions)
         self.days = 0
         self._rng = checks.generator(seed)
@@ -59,8 +71,18 @@ class RegretTracker:
         self._earned = 0.0
         self._realised: dict[int, Floats] = {}
 
-    def record(self, strategy: ArrayLike, reward: ArrayLike, action: int | None = None) -> None:
-        """Adds a day: the mixed strategy, every action's reward, and any action that was drawn."""
+    def record(self, strategy: ArrayLike | Any, reward: ArrayLike, action: Any = None) -> None:
+        """Adds a day: the mixed strategy, every action's reward, and any action that was drawn.
+
+        On a treeplex these are a learner's ``strategy()``, the reward that it takes, and its
+        ``sample()``. The learner itself may stand for its strategy. For one with threads, which
+        draws from a single thread, only that gives the regret of its own draws.
+        """
+        if self._tree:
+            self._tree.record(strategy, reward, action, self._rng)
+            self.days += 1
+            return
+        strategy = strategy.strategy() if hasattr(strategy, "strategy") else strategy
         chances = checks.distribution("The strategy", strategy).copy()
         rewards = checks.real_array("The reward", reward).copy()
         if {chances.shape, rewards.shape} != {(self.num_actions,)}:
@@ -83,6 +105,8 @@ class RegretTracker:
 
     def regrets(self) -> Regrets:
         """The regrets so far."""
+        if self._tree and self.days:
+            return Regrets(*self._tree.regrets())
         best = self._best_swaps()
         realised = self._realised.values()
         return Regrets(

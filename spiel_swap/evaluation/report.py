@@ -26,6 +26,14 @@ class Names(NamedTuple):
     actions: tuple[str, ...] | None
 
 
+class Sampled(NamedTuple):
+    """An estimate of the true gap, and limits that hold it with ``CONFIDENCE``."""
+
+    gap: float
+    low: float
+    high: float
+
+
 @dataclasses.dataclass(frozen=True, eq=False)
 class Evaluation:
     """How good a device is. Every figure is in payoff units.
@@ -61,6 +69,22 @@ class Evaluation:
     concept: Concept = "ce"
     ratings: tuple[Floats, ...] | None = None
     _names: tuple[Names, ...] = dataclasses.field(default=(), repr=False)
+    _sampled: Sampled | None = dataclasses.field(default=None, repr=False)
+
+    @property
+    def sampled_gap(self) -> float | None:
+        """An estimate of the true gap, where ``evaluate`` could only bound it; else None."""
+        return self._sampled.gap if self._sampled else None
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Limits on the true gap. With ``sampled_gap``, they hold with 95% confidence.
+
+        Without it, they are the gap itself if that is exact, and otherwise 0 and the gap.
+        """
+        if self._sampled:
+            return self._sampled.low, self._sampled.high
+        return (self.gap if self.kind == "exact" else 0.0), self.gap
 
     @property
     def named_ratings(self) -> list[dict[str, float]] | None:
@@ -72,16 +96,21 @@ class Evaluation:
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain values, ready for JSON."""
-        fields = dataclasses.asdict(dataclasses.replace(self, _names=()))
-        del fields["_names"]
-        lists = {"gains": self.gains.tolist(), "values": self.values.tolist()}
-        ratings = self.ratings and [own.tolist() for own in self.ratings]
-        return {**fields, **lists, "swaps": list(fields["swaps"]), "ratings": ratings}
+        return fields_of(self) | {"sampled_gap": self.sampled_gap, "interval": list(self.interval)}
 
     def __str__(self) -> str:
         return "\n".join(
             [display.table(summary_rows(self)), *swap_lines(self), *rating_lines(self)]
         )
+
+
+def fields_of(evaluation: Evaluation) -> dict[str, Any]:
+    """The public fields as plain values: what a saved result holds."""
+    fields = dataclasses.asdict(dataclasses.replace(evaluation, _names=()))
+    del fields["_names"], fields["_sampled"]
+    lists = {"gains": evaluation.gains.tolist(), "values": evaluation.values.tolist()}
+    ratings = evaluation.ratings and [own.tolist() for own in evaluation.ratings]
+    return {**fields, **lists, "swaps": list(fields["swaps"]), "ratings": ratings}
 
 
 def report(game: Game, audit: Audit) -> Evaluation:
@@ -137,6 +166,10 @@ def summary_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
     ]
     if evaluation.concept == "cce":
         del rows[1]  # It is the gap itself.
+    if evaluation.sampled_gap is not None:
+        limits = " and ".join(f"{limit:.4g}" for limit in evaluation.interval)
+        about = f"about {evaluation.sampled_gap:.3g}: between {limits}"
+        rows.insert(1, ("true gap", f"{about}, with {CONFIDENCE:.0%} confidence"))
     if evaluation.exploitability is not None:
         rows.append(("exploitability", f"{evaluation.exploitability:.4g}: half of NashConv"))
     return rows

@@ -11,7 +11,7 @@ from spiel_swap.evaluation.concepts import Concept, simplest
 from spiel_swap.evaluation.triggers import Departure, Triggers
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.matrix import MatrixGame
-from spiel_swap.games.strategies import distinct, expand, is_pure
+from spiel_swap.games.strategies import distinct, expand, expand_in_blocks, is_pure
 
 MOST_SWAPS = 5
 _MOST_ORACLE_ACTIONS = 2048  # Past this, the n x n swaps of an oracle game give way to the bound.
@@ -35,6 +35,9 @@ class Temptation(NamedTuple):
 class Tally:
     """One player's figures, over blocks of atoms that share no pure strategy.
 
+    Args:
+        lists_all: Whether to list the pure strategies however long that takes.
+
     Attributes:
         value: What obeying earns.
         total: The rewards of a player who is told nothing.
@@ -42,7 +45,10 @@ class Tally:
         is_exact: Whether ``gain`` is the gain itself, and not that bound.
     """
 
-    def __init__(self, game: RewardGame, player: int, concept: Concept) -> None:
+    def __init__(
+        self, game: RewardGame, player: int, concept: Concept, lists_all: bool = False
+    ) -> None:
+        self.lists_all = lists_all
         self.player, self.concept = player, simplest(concept, game)
         self._game, self._treeplex = game, game.treeplexes[player]
         self.bound = self.value = self._gain = self._value_error = 0.0
@@ -118,9 +124,12 @@ class Tally:
             pure, place = distinct(plans)
             return [(pure, one_hot(place, pure.shape[1]))]
         if self._game.is_tree:
-            expansion = expand(self._treeplex, plans)
-            return None if expansion is None else [(expansion[0], expansion[1].T)]
-        if not isinstance(self._game, MatrixGame) and len(plans) > _MOST_ORACLE_ACTIONS:
+            if expansion := expand(self._treeplex, plans):
+                return [(expansion[0], expansion[1].T)]
+            every = ((pure, told.T) for pure, told in expand_in_blocks(self._treeplex, plans))
+            return every if self.lists_all else None
+        is_quick = isinstance(self._game, MatrixGame) or len(plans) <= _MOST_ORACLE_ACTIONS
+        if not (is_quick or self.lists_all):
             return None
         told = np.flatnonzero(plans[1:].any(axis=1))
         blocks = (told[part] for part in batches(len(told), len(plans)))

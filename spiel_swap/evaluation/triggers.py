@@ -69,20 +69,34 @@ class Triggers(Subtrees):
         ``leaving`` and ``obeying`` are the rewards of the atoms ``plans``. They differ only where
         rounding is being allowed for.
         """
-        tree, original = self.tree, self.original
-        shape = tree.parent_sequence, tree.first_sequence
-        triggers = self.infoset, self.known, self.refused
+        original = self.original
         obedient = np.einsum("sl,sl->s", plans, obeying)[original]
-        told_plans = packed(plans.T.take(original, axis=1))
-        atoms = told_plans, packed(leaving.T.take(original, axis=1))
-        gains, instead = _leaving_gains(*shape, self.end, *triggers, *atoms, obedient)
-        _drop_all_but_best(*shape, self.infoset, self.refused, gains)
+        told_plans, rewards = (packed(array.T.take(original, axis=1)) for array in (plans, leaving))
+        gains, instead = self.gains(told_plans, rewards, obedient)
         found = []
         for trigger in np.argsort(-gains, kind="stable")[:most]:
             played, told = original[instead[trigger]], original[self.refused[trigger]]
             infoset = self._treeplex.infoset_of[played - 1]
             found.append(Departure(float(gains[trigger]), int(infoset), int(told), int(played)))
         return float(gains.sum()), found
+
+    def gains(self, plans: Floats, rewards: Floats, obedient: Floats) -> tuple[Floats, Ints]:
+        """What each trigger adds to the best whole deviation, and the first move made there.
+
+        The arguments are those of ``_leaving_gains``, in depth-first order.
+        """
+        shape = self.tree.parent_sequence, self.tree.first_sequence
+        triggers = self.end, self.infoset, self.known, self.refused
+        gains, instead = _leaving_gains(*shape, *triggers, plans, rewards, obedient.copy())
+        _drop_all_but_best(*shape, self.infoset, self.refused, gains)
+        return gains, instead
+
+    def sequences_from(self, infoset: int) -> Ints:
+        """The sequences at and below an information set, all by their original numbers."""
+        top = self.tree.infoset_of[self.renumbered[self._treeplex.first_sequence[infoset]] - 1]
+        return self.original[
+            self.tree.first_sequence[top] : self.tree.first_sequence[self.end[top]]
+        ]
 
 
 @kernel

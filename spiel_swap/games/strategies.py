@@ -1,19 +1,21 @@
 """Pure strategies of a tree: behind mixed plans, and as a normal form."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spiel_swap._runtime import memory
 from spiel_swap._util import display
-from spiel_swap._util.arrays import BATCH_FLOATS, Floats, Ints
+from spiel_swap._util.arrays import BATCH_FLOATS, MAX_INDEX, Floats, Ints, batches
 from spiel_swap.errors import TooLargeError, UnsupportedGameError
 from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.games.matrix import MAX_TABLE_PLAYERS, MatrixGame
 from spiel_swap.games.treeplex import Treeplex
 
 MAX_PROFILES = 100_000
-_LOG_OF_ZERO = -1e4  # Finite, so that it can be multiplied by 0; its exponential is exactly 0.
+_LOG_OF_ZERO = -1e100  # Finite, so that it can be multiplied by 0; its exponential is exactly 0.
 
 
 def is_pure(plans: Floats) -> bool:
@@ -29,18 +31,41 @@ def distinct(plans: NDArray) -> tuple[NDArray, Ints]:
     return plans.take(np.unique(place, return_index=True)[1], axis=1), place
 
 
+def is_quick_to_list(treeplex: Treeplex, plans: Floats) -> bool:
+    """Whether the reduced pure strategies that ``plans`` can draw are few."""
+    return treeplex.count_pure_plans(plans.max(axis=1) > 0) * max(plans.shape) <= 2 * BATCH_FLOATS
+
+
 def expand(treeplex: Treeplex, plans: Floats) -> tuple[Floats, Floats] | None:
     """The reduced pure strategies that ``plans`` can draw, or None if they are too many.
 
     Returns their plans, ``[sequences, strategies]``, and the probability that each lane draws
     each of them, ``[strategies, lanes]``.
     """
-    allowed = plans.max(axis=1) > 0
-    if not treeplex.count_pure_plans(allowed) * max(plans.shape) <= 2 * BATCH_FLOATS:
+    if not is_quick_to_list(treeplex, plans):
         return None
-    pure, behaviour = treeplex.pure_plans(allowed), treeplex.behaviour(plans)
-    logs = np.log(behaviour, out=np.full_like(behaviour, _LOG_OF_ZERO), where=behaviour > 0)
-    return pure, np.exp(pure.T @ logs)
+    pure = treeplex.pure_plans(plans.max(axis=1) > 0)
+    return pure, np.exp(pure.T @ log_behaviour(treeplex, plans))
+
+
+def expand_in_blocks(treeplex: Treeplex, plans: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """``expand``, a few strategies at a time, for as many as fit in memory."""
+    allowed = plans.max(axis=1) > 0
+    count = treeplex.count_pure_plans(allowed)
+    what = f"Listing {display.count(count)} pure strategies"
+    remedy = "Leave out exact=True (--exact), and read the interval."
+    if count * len(plans) > MAX_INDEX:
+        raise TooLargeError(f"{what} is beyond any memory. {remedy}")
+    memory.require(8 * count * len(plans), what, remedy)
+    pure, logs = treeplex.pure_plans(allowed), log_behaviour(treeplex, plans)
+    for part in batches(pure.shape[1], max(plans.shape)):
+        yield pure[:, part], np.exp(pure[:, part].T @ logs)
+
+
+def log_behaviour(treeplex: Treeplex, plans: Floats) -> Floats:
+    """Its product with a pure strategy's plan is the logarithm of each lane's chance of that."""
+    behaviour = treeplex.behaviour(plans)
+    return np.log(behaviour, out=np.full_like(behaviour, _LOG_OF_ZERO), where=behaviour > 0)
 
 
 def has_small_normal_form(game: Game) -> bool:

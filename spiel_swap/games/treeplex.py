@@ -218,6 +218,17 @@ class Treeplex:
         """The action id at each information set, for one lane of ``sample``."""
         return self.actions[np.flatnonzero(pure[1:])]
 
+    def pure_behaviour(self, actions: ArrayLike) -> Floats:
+        """The inverse of ``chosen_actions``."""
+        chosen = np.ravel(actions)
+        if len(chosen) == self.num_infosets:
+            pure = np.append(1.0, self.actions == chosen[self.infoset_of])[:, None]
+            if pure.sum() == 1 + self.num_infosets:
+                return pure
+        raise InputError(
+            f"A pure strategy needs a legal action at each information set, of {self.num_infosets}."
+        )
+
     def policy(self, behaviour: Floats) -> dict[str, dict[int, float]]:
         """One lane of behaviour as ``{information state: {action: probability}}``."""
         pairs = zip(self.actions.tolist(), behaviour[1:].ravel().tolist(), strict=True)

@@ -11,6 +11,7 @@ from spiel_swap.algorithms.learners.regret_matching import RegretMatching
 from spiel_swap.evaluation.concepts import simplest
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import MatrixGame
+from spiel_swap.methods.feasible.best_response import BestResponses
 from spiel_swap.methods.feasible.cfr import Cfr
 from spiel_swap.methods.feasible.double_oracle import DoubleOracle, wide_players
 from spiel_swap.methods.feasible.mixing import Mixing
@@ -72,7 +73,7 @@ def _schedule(search: Search) -> list[Task]:
 
     # Nothing else can do without exact rewards.
     if not search.rewards.is_exact:
-        return [rounds]
+        return [functools.partial(_reply_to_start, search), rounds]
 
     # In a tiny game the linear program is exact, and quick.
     if is_tiny(search):
@@ -97,6 +98,10 @@ def _schedule(search: Search) -> list[Task]:
 
     # CFR is the cheapest, and often converges though nothing says that it must.
     return [*first, Loop(search, Cfr(search), until=_CFR_STALL), rounds]
+
+
+def _reply_to_start(search: Search) -> list[Task]:
+    return [Loop(search, BestResponses(search, "start", search.start))] if search.start else []
 
 
 def _double_oracle(search: Search) -> list[Task]:

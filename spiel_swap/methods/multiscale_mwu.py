@@ -10,7 +10,7 @@ from spiel_swap import algorithms
 from spiel_swap._util import checks, display
 from spiel_swap.algorithms.learners.learner import Learner
 from spiel_swap.algorithms.learners.mwu import AdaptiveMWU, DiscountedMWU
-from spiel_swap.errors import InputError, TooLargeError
+from spiel_swap.errors import InputError, TooLargeError, warn
 from spiel_swap.games.treeplex import Treeplex
 from spiel_swap.methods.feasible.mwu import LongRun, PaperRun
 from spiel_swap.methods.feasible.rounds import Rounds
@@ -76,6 +76,11 @@ class MultiScaleMWU(Method):
 
     def _steps(self, search: Search) -> Iterator[Stage]:
         if not self.paper:
+            if (self.max_days, self.max_bytes) != (MultiScaleMWU.max_days, MultiScaleMWU.max_bytes):
+                warn(
+                    "max_days and max_bytes apply only with paper=True, and are ignored. To end a "
+                    "run after some iterations, pass max_iterations (--max_iterations) to solve."
+                )
             return despite_penalties(search, self._practical_steps)
         samples = self._samples(search)
         run = PaperRun(search, *self._affordable_shape(search), samples)
@@ -83,18 +88,28 @@ class MultiScaleMWU(Method):
         return Schedule(search, Loop(search, run))
 
     def _practical_steps(self, search: Search) -> Iterator[Stage]:
-        blocks = [*[self.block or _BLOCK] * ((self.depth or _DEPTH) - 1), None]
+        blocks = self._blocks
         if (samples := self._samples(search)) or not search.rewards.is_exact:
             # Threads forget nothing, as only a long sum averages noise out.
             thread = functools.partial(self._thread, discount=0)
             return Schedule(search, repeat(Rounds(search, self.name, thread, blocks, samples)))
-        thread = functools.partial(self._thread, discount=_LONG_DISCOUNT)
-        learners = [algorithms.MultiScale(tree, thread, blocks) for tree in search.game.treeplexes]
+        learners = [
+            self._learner(treeplex, is_sampled=False) for treeplex in search.game.treeplexes
+        ]
         long_run = Loop(search, LongRun(search, learners))
         step = self.step or _ROUND_STEP / (search.game.span or 1.0)
         restless = functools.partial(DiscountedMWU, step=step, discount=_ROUND_DISCOUNT)
         rounds = Rounds(search, self.name, restless, blocks, in_turns=True)
         return Schedule(search, repeat(functools.partial(_take_turns, long_run, rounds)))
+
+    @property
+    def _blocks(self) -> list[int | None]:
+        return [*[self.block or _BLOCK] * ((self.depth or _DEPTH) - 1), None]
+
+    def _learner(self, treeplex: Treeplex, is_sampled: bool) -> Learner:
+        """One player's learner with the practical settings."""
+        thread = functools.partial(self._thread, discount=0 if is_sampled else _LONG_DISCOUNT)
+        return algorithms.MultiScale(treeplex, thread, self._blocks)
 
     def _thread(self, treeplex: Treeplex, discount: float) -> Learner:
         if self.step is None:

@@ -142,7 +142,8 @@ class _Seat:
 
     def draw(self, time_step: Any, strategy: Floats, choice: int | None = None) -> Any:
         """Plays the legal action at the index ``choice``, or else one drawn from ``strategy``."""
-        if not (time_step.first() and time_step.is_simultaneous_move()):
+        is_query = time_step.step_type is None  # As from ``RLAgentPolicy``, which plays no episode.
+        if not is_query and not (time_step.first() and time_step.is_simultaneous_move()):
             raise UnsupportedGameError(_MATRIX_GAMES_ONLY)
         everyones = time_step.observations["legal_actions"]
         self.check_among(len(everyones))

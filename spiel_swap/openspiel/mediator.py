@@ -1,13 +1,27 @@
 """Plays a device, with its correlation, through OpenSpiel bots."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import pyspiel
 
 from spiel_swap._util import checks
 from spiel_swap.device import Device
+from spiel_swap.errors import InputError
 from spiel_swap.games.load import GameSource
+from spiel_swap.games.openspiel.compare import difference
 from spiel_swap.openspiel.states import Locator, checked_device
+
+
+class Deviation(Protocol):
+    """What ``spiel_swap.best_deviation`` returns."""
+
+    @property
+    def device(self) -> Device: ...
+
+    @property
+    def player(self) -> int: ...
+
+    def reply(self, recommendation: Any) -> Any: ...
 
 
 class Mediator:
@@ -35,9 +49,16 @@ class Mediator:
         self._locator = Locator(self._device.game)
         self._drawn: tuple[Any, ...] | None = None
 
-    def bots(self) -> list[Any]:
-        """One ``pyspiel.Bot`` a player, each of which follows this mediator."""
-        return [_Follower(self, player) for player in range(self._device.game.num_players)]
+    def bots(self, deviation: Deviation | None = None) -> list[Any]:
+        """One ``pyspiel.Bot`` a player. Each follows this mediator, or else the ``deviation``."""
+        bots = [_Follower(self, player) for player in range(self._device.game.num_players)]
+        if deviation is not None:
+            if not hasattr(deviation, "reply") or difference(
+                deviation.device.game, self._device.game
+            ):
+                raise InputError("deviation must come from best_deviation, for this same game.")
+            bots[deviation.player] = _Deviator(self, deviation)
+        return bots
 
     def restart(self) -> None:
         """Starts an episode. The draw waits for the first move, so every bot may call this."""
@@ -45,13 +66,18 @@ class Mediator:
 
     def recommendation(self, state: Any, player: int) -> int:
         """The action that ``player`` is told to take at ``state``."""
-        game = self._device.game
+        return self._action(self._told(player), state, player)
+
+    def _told(self, player: int) -> Any:
         if self._drawn is None:
             self._drawn = self._device.sample(self._rng)
+        return self._drawn[player]
+
+    def _action(self, strategy: Any, state: Any, player: int) -> int:
         key = self._locator.key(state, player)
         if key is None:
             return int(self._rng.choice(state.legal_actions(player)))
-        return int(self._drawn[player][key] if game.is_tree else self._drawn[player])
+        return int(strategy[key] if self._device.game.is_tree else strategy)
 
 
 class _Follower(pyspiel.Bot):
@@ -70,3 +96,14 @@ class _Follower(pyspiel.Bot):
 
     def restart_at(self, state: Any) -> None:
         self._mediator.restart()
+
+
+class _Deviator(_Follower):
+    def __init__(self, mediator: Mediator, deviation: Deviation) -> None:
+        super().__init__(mediator, deviation.player)
+        self._deviation, self._told, self._played = deviation, None, None
+
+    def step(self, state: Any) -> int:
+        if (told := self._mediator._told(self._player)) is not self._told:
+            self._told, self._played = told, self._deviation.reply(told)
+        return self._mediator._action(self._played, state, self._player)

@@ -1,16 +1,17 @@
 """The marginals of a device, as an OpenSpiel policy."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from open_spiel.python import policy
 
 from spiel_swap._util.arrays import Floats
-from spiel_swap.device import Device, marginal_plans
+from spiel_swap.algorithms.learners.fixed import one_for_each, plan_of
+from spiel_swap.device import Device, marginal_plans, product_device
 from spiel_swap.errors import InputError, UnsupportedGameError
-from spiel_swap.games.load import GameSource
+from spiel_swap.games.load import GameSource, load_game
 from spiel_swap.games.openspiel.adapter import pyspiel_game, require_openspiel
 from spiel_swap.games.openspiel.policies import bare_key
 from spiel_swap.openspiel.states import Locator, checked_device
@@ -138,6 +139,18 @@ class MarginalPolicy(policy.Policy):
             return None
         row = table.action_probability_array[index]
         return None if np.array_equal(row, self._unedited[index]) else row
+
+
+def to_policy(game: GameSource, strategies: Sequence[Any]) -> MarginalPolicy:
+    """The OpenSpiel policy in which the players play these strategies.
+
+    Args:
+        game: An OpenSpiel game, or any source of one.
+        strategies: For each player a learner, its ``strategy()``, a policy, or None for uniform.
+    """
+    loaded = load_game(game)
+    given = enumerate(one_for_each(strategies, loaded))
+    return MarginalPolicy(product_device(loaded, [plan_of(one, loaded, p) for p, one in given]))
 
 
 def _decisions(states: Iterable[Any], players: list[int]) -> Iterator[tuple[Any, int]]:

@@ -5,6 +5,7 @@ from typing import Any
 from spiel_swap import old_addresses
 from spiel_swap._util import checks
 from spiel_swap.device import Device, product_device
+from spiel_swap.errors import warn
 from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.games.load import GameSource, load_game
 from spiel_swap.methods.names import as_method
@@ -32,6 +33,8 @@ class Solver:
         >>> bool(exploitability.nash_conv(game, solver.average_policy()) < 1e-3)
         True
     """
+
+    _has_ended = False
 
     def __init__(
         self,
@@ -74,7 +77,18 @@ class Solver:
         while search.day == day and not search.done:
             self._stage = next(self._stages, None)
             if self._stage is None:
+                self._warn_of_end()
                 break
+
+    def _warn_of_end(self) -> None:
+        """A method that ends at an exact equilibrium has only done its job."""
+        search = self._search
+        if not self._has_ended and not search.reached:
+            warn(
+                f"The method has run to its end, after {search.day:,} iterations, so further calls "
+                "do nothing. Choose a method with no horizon, or raise its depth or block."
+            )
+        self._has_ended = True
 
     @property
     def device(self) -> Device:

@@ -11,7 +11,7 @@ from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.history import Record
 
-Ending = Literal["finished", "time_limit", "interrupted", "running"]
+Ending = Literal["finished", "time_limit", "max_iterations", "interrupted", "running"]
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

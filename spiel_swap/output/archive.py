@@ -11,7 +11,7 @@ from spiel_swap._util.arrays import Matrix
 from spiel_swap._util.specs import Settings, spelling
 from spiel_swap.device import Device
 from spiel_swap.evaluation.concepts import as_concept
-from spiel_swap.evaluation.report import Evaluation
+from spiel_swap.evaluation.report import Evaluation, fields_of
 from spiel_swap.evaluation.swaps import Swap
 from spiel_swap.games.base import Game
 from spiel_swap.games.files import npz, saving
@@ -36,7 +36,7 @@ def write(result: Answer, path: files.AnyPath) -> None:
     about_game, arrays = saving.stored(result.device.game)
     header = {
         "game": about_game,
-        "evaluation": result.evaluation.to_dict(),
+        "evaluation": fields_of(result.evaluation),
         "settings": spelling(result.settings),
         "objective": result.objective,
         "history": result.history,

@@ -31,6 +31,7 @@ _SETTING = re.compile(r"(.+(?:=|: ))([^\s=:(),]+)(\)?)")  # "Bribe(amount=2)", o
 _BRACKETED = re.compile(r"(?:\[[^][]*\]){2,}")  # "[Private: 3][Round 1]", and not "[0, 2]".
 _ENDINGS: dict[Ending, str] = {
     "time_limit": "The time limit ran out. Raise time_limit (--time_limit) to go further.",
+    "max_iterations": "The iterations ran out. Raise max_iterations (--max_iterations).",
     "interrupted": "The run was interrupted. Run it again, and let it finish.",
     "running": "The run was still going when this was written. Open the file again when it ends.",
     "finished": "The method ran to its end. Raise epsilon, or choose another method.",

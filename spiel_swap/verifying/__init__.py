@@ -13,7 +13,7 @@ from spiel_swap._util import display
 from spiel_swap._util.arrays import Floats
 from spiel_swap.evaluation.candidates.read import Candidate, as_device, held_device
 from spiel_swap.evaluation.concepts import as_concept
-from spiel_swap.evaluation.evaluate import evaluate
+from spiel_swap.evaluation.evaluate import certificate
 from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.load import GameSource
@@ -98,7 +98,7 @@ def verify(
     device = as_device(candidate, game, perfect_recall)
     claim = getattr(candidate, "evaluation", None)
     if not isinstance(claim, Evaluation) or claim.concept != chosen:
-        claim = evaluate(device, concept=chosen)
+        claim = certificate(device, chosen)
     source = (held_device(candidate) or device).game
     may_be_sampled = not isinstance(source, RewardGame) or bool(source.origin.chance_samples)
     is_sampled = may_be_sampled and claim.kind == "estimate"

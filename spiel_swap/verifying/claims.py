@@ -73,6 +73,8 @@ def check_evaluation(review: Review) -> None:
         ledger.require(not is_labelled_so, "the gap is no estimate, since nothing was sampled")
     if claim.kind != ("exact" if findings.is_exact else "bound"):
         ledger.skip("kind")
+    if claim.sampled_gap is not None:
+        ledger.skip("sampled_gap", "interval")
     gains = findings.each("gain")
     if claim.swaps or (gains > review.gain_slack(gains)).any():
         ledger.skip("swaps")

@@ -17,7 +17,7 @@ from tests.verification.test_verify import claiming
 
 THREE = np.random.default_rng(0).random((3, 2, 3, 2))
 # A new field must be put on one of these lists, or be given an edit below.
-RECORDS = {"method", "history", "seconds", "queries", "ending", "is_suspect", "_names"}
+RECORDS = {"method", "history", "seconds", "queries", "ending", "is_suspect", "_names", "_sampled"}
 SETTINGS = {"settings", "epsilon", "time_limit", "seed", "objective", "concept"}
 ANSWERS = {
     "welfare": lambda: ss.solve("chicken", objective="max_welfare"),

@@ -1,6 +1,17 @@
 """One module a subcommand. Each has a docstring, which is its help, ``define`` and ``run``."""
 
-from spiel_swap.cli.commands import evaluate, export, info, rate, show, solve, sweep, verify, walk
+from spiel_swap.cli.commands import (
+    compare,
+    evaluate,
+    export,
+    info,
+    rate,
+    show,
+    solve,
+    sweep,
+    verify,
+    walk,
+)
 
 COMMANDS = {
     "solve": solve,
@@ -10,6 +21,7 @@ COMMANDS = {
     "export": export,
     "info": info,
     "rate": rate,
+    "compare": compare,
     "sweep": sweep,
     "walk": walk,
 }

@@ -26,9 +26,11 @@ def define(values: flags.FlagValues) -> None:
     flags.DEFINE_string("concept", None, f"{options.CONCEPT} By default, the result's.", values)
     text = "Exits with code 3 if the gap is above this."
     flags.DEFINE_float("epsilon", None, text, flag_values=values)
-    text = "For an estimate, the size of each batch of fresh samples."
+    text = "The strategies to draw for a tree's true gap; for an estimate, the size of a batch."
     flags.DEFINE_integer("samples", None, text, flag_values=values)
     flags.DEFINE_integer("seed", 0, "The seed of an estimate.", flag_values=values)
+    text = "Lists the pure strategies, if they fit in memory, so that every gap is exact."
+    flags.DEFINE_bool("exact", False, text, values)
     options.define_table(values)
 
 
@@ -41,7 +43,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     if concept != result.concept or result.is_suspect:  # The bound is for the other, or in doubt.
         result = dataclasses.replace(result, objective_bound=None)
     device = as_device(result, options.game_source(values, values.game))
-    settings = {"samples": values.samples, "seed": values.seed}
+    settings = {"samples": values.samples, "seed": values.seed, "exact": values.exact}
     verdicts = {name: evaluate(device, concept=name, **settings) for name in CONCEPTS}
     if result.is_suspect:
         result = dataclasses.replace(result, is_suspect=False, objective_value=None)

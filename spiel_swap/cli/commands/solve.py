@@ -7,15 +7,17 @@ Examples:
   spiel-swap solve --game=kuhn_poker --method=multiscale_mwu --json
   spiel-swap solve --game=chicken --objective=max_welfare --plot=chicken.png
   spiel-swap solve --game=signalling --concept=efce --objective=max_welfare --output=page.html
+  spiel-swap solve --game=leduc_poker --epsilon=1e-5 --output=leduc.npz --resume
 """
 
 import warnings
 
 from absl import flags
 
+from spiel_swap._runtime import files
 from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit, note
-from spiel_swap.errors import ConvergenceWarning, FileError
+from spiel_swap.errors import ConvergenceWarning, FileError, InputError
 from spiel_swap.output import export, plots
 from spiel_swap.payoff_set import payoff_set
 from spiel_swap.result import Interrupted
@@ -29,6 +31,8 @@ def define(values: flags.FlagValues) -> None:
     flags.DEFINE_integer("seed", 0, "One seed gives one result.", flag_values=values)
     text = "Saves the result here, also as it runs: .npz to open again, or .csv, .json or .html."
     flags.DEFINE_string("output", None, text, values)
+    text = "Starts from the .npz file that --output names, if it is there. It never loses ground."
+    flags.DEFINE_bool("resume", False, text, values)
     options.define_solving(values, "an oracle's queries")
 
 
@@ -50,6 +54,8 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
                 values.time_limit,
                 values.seed,
                 concept=values.concept,
+                max_iterations=values.max_iterations,
+                start=_start(values),
                 output=values.output,
                 progress=True,
                 chance_samples=values.chance_samples,
@@ -76,3 +82,13 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     if values.plot:
         plots.plot_result(result, payoff_set(result), values.plot, note)
     return Exit.OK if result.converged else Exit.MISSED
+
+
+def _start(values: flags.FlagValues) -> str | None:
+    if not values.resume:
+        return None
+    if not values.output or export.is_export(values.output):
+        raise InputError(
+            "--resume starts from a saved result. Pass, for example, --output=run.npz."
+        )
+    return values.output if files.as_path(values.output).exists() else None

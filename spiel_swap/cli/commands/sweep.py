@@ -12,10 +12,7 @@ Examples:
 import itertools
 import math
 import operator
-import os
 import statistics
-from collections.abc import Callable
-from typing import Any
 
 from absl import flags
 
@@ -24,16 +21,15 @@ from spiel_swap._runtime.workers import open_workers
 from spiel_swap._util import checks, display, specs
 from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit, note
-from spiel_swap.cli.jobs import run_jobs
-from spiel_swap.cli.journal import Entry, Journal
-from spiel_swap.errors import InputError
 from spiel_swap.evaluation.concepts import as_concept
+from spiel_swap.experiments.journal import Entry, Journal
+from spiel_swap.experiments.sweeping import run_jobs
 from spiel_swap.games.files.read import is_table_file
 from spiel_swap.games.load import TableSource
 from spiel_swap.history import Record
 from spiel_swap.methods.names import as_method
 from spiel_swap.objectives import Objective
-from spiel_swap.output import plots
+from spiel_swap.output import export, plots
 
 
 def define(values: flags.FlagValues) -> None:
@@ -50,6 +46,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     options.check_distinct(values, "output", "plot")
     plots.check(values.plot)
     journal = Journal(options.required(values, "output", "sweep.jsonl"))
+    _warn_of_misreadings(values)
     waiting = [job for job in jobs if "gap" not in (journal.get(job) or {})]
     if len(waiting) < len(jobs):
         note(f"{len(jobs) - len(waiting)} of {len(jobs)} jobs are already in {values.output}.")
@@ -76,16 +73,30 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     return Exit.OK if all(record["converged"] for record in records) else Exit.MISSED
 
 
+def _warn_of_misreadings(values: flags.FlagValues) -> None:
+    for name in "concept", "objective", "time_limit", "max_iterations", "chance_samples":
+        if values[name].present > 1:
+            note(
+                f"warning: a sweep has one --{name}, so only the last is used. Run it again for "
+                "each of the others, with the same --output."
+            )
+    if export.is_export(values.output) and not values.output.lower().endswith(".json"):
+        note(
+            f"warning: {values.output} will hold JSON Lines, whatever its name. Name it .jsonl, "
+            "and read it with pandas.read_json(path, lines=True)."
+        )
+
+
 def _jobs(values: flags.FlagValues) -> list[Entry]:
     """Every combination. What would fail them all alike is refused here."""
     options.required(values, "games", "kuhn_poker,leduc_poker")
     axes = {
-        "game": _listed(values, "games", str),
-        "method": _listed(values, "methods", lambda text: specs.spelling(as_method(text))),
-        "epsilon": _listed(
+        "game": options.listed(values, "games", str),
+        "method": options.listed(values, "methods", lambda text: specs.spelling(as_method(text))),
+        "epsilon": options.listed(
             values, "epsilons", lambda text: checks.number("epsilon", float(text), zero=True)
         ),
-        "seed": _listed(values, "seeds", lambda text: checks.whole("seed", int(text), 0)),
+        "seed": options.listed(values, "seeds", lambda text: checks.whole("seed", int(text), 0)),
     }
     limit = checks.number("time_limit", values.time_limit, zero=True, infinite=True)
     if (objective := options.objective(values)) is not None:
@@ -97,25 +108,14 @@ def _jobs(values: flags.FlagValues) -> list[Entry]:
         "concept": as_concept(values.concept),
         "perfect_recall": values.perfect_recall,
     }
+    if values.max_iterations is not None:
+        fixed["max_iterations"] = checks.whole("max_iterations", values.max_iterations, 0)
     jobs = [dict(zip(axes, one, strict=True)) | fixed for one in itertools.product(*axes.values())]
     # The flags of tables are for those games that are tables, and there must be one.
     for job in [job for job in jobs if is_table_file(job["game"])] or jobs:
         if isinstance(source := options.game_source(values, job["game"]), TableSource):
             job["table"] = source.choices.said
     return jobs
-
-
-def _listed(values: flags.FlagValues, name: str, read: Callable[[str], Any]) -> list[Any]:
-    items = []
-    for text in values[name].value:
-        for item in [text] if os.path.isfile(text) else specs.split(text) or [""]:
-            try:
-                items.append(read(item))
-            except InputError:
-                raise
-            except ValueError:
-                raise InputError(f"--{name} takes numbers and commas, not {item!r}.") from None
-    return list(dict.fromkeys(items))
 
 
 def _readings(records: list[Entry]) -> list[str]:

@@ -18,6 +18,8 @@ from spiel_swap.games.treeplex import Treeplex
 
 Row = dict[Any, float]  # The probability of each action, by its id.
 
+_ROUNDING = 1e-12
+
 
 def is_policy_list(candidate: Any) -> bool:
     """Whether ``candidate`` starts like ``[(probability, policy or one policy a player)]``."""
@@ -51,6 +53,24 @@ def policy_device(entries: Sequence[Any], game: Game) -> Device:
     return _device(profiles, weights[weights > 0], game)
 
 
+def are_populations(candidate: Any) -> bool:
+    """Whether ``candidate`` is like one ``[(probability, policy)]`` for each player."""
+    is_listed = isinstance(candidate, list | tuple) and len(candidate) > 0
+    return is_listed and all(map(is_policy_list, candidate))
+
+
+def populations_device(populations: Sequence[Any], game: Game) -> Device:
+    """The device in which each player draws from its own population, as in PSRO."""
+    reader, signals, plans = PlanReader(game), [], []
+    for player, entries in enumerate(_for_each_player(populations, game)):
+        if not all(is_policy_list([entry]) and is_policy(entry[1]) for entry in entries):
+            raise InputError(f"Each entry of population {player} must be (probability, policy).")
+        weights, members = zip(*entries, strict=True)
+        signals.append(checks.distribution(f"Population {player}", weights)[None])
+        plans.append(np.hstack([reader.plan(member, player) for member in members]).T)
+    return Device(game, [1.0], signals, plans)
+
+
 def independent_device(policies: Any, game: Game) -> Device:
     """The device of one policy; or of a policy or a behaviour vector for each player."""
     return _device([_for_each_player(policies, game)], np.ones(1), game)
@@ -68,26 +88,34 @@ def _for_each_player(policies: Any, game: Game) -> list[Any]:
 
 
 def _device(profiles: list[list[Any]], weights: Floats, game: Game) -> Device:
-    reader, players = _Reader(game), range(game.num_players)
+    reader, players = PlanReader(game), range(game.num_players)
     atoms = [distinct(np.hstack([reader.plan(row[p], p) for row in profiles])) for p in players]
     signals = [one_hot(place, plans.shape[1]) for plans, place in atoms]
     return Device(game, weights, signals, [plans.T for plans, _ in atoms])
 
 
-class _Reader:
-    """Turns policies into plans, reading each once."""
+class PlanReader:
+    """Turns policies into plans. ``source`` is as in ``PolicyReader``."""
 
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: Game, source: Any = None) -> None:
         self._game = game
         self._plans: dict[tuple[int, int], Floats] = {}
-        self._policies = PolicyReader(game)
+        self._policies = PolicyReader(game, source)
 
     def plan(self, policy: Any, player: int) -> Floats:
+        """The plan that ``policy`` had when it was first read."""
         if (id(policy), player) not in self._plans:
-            what = f"The policy cannot be read in {self._game.name!r}"
-            with checks.explained(what, "Is it for another game?"):
-                self._plans[id(policy), player] = self._read(self._rows(policy, player), player)
+            self._plans[id(policy), player] = self.current_plan(policy, player)
         return self._plans[id(policy), player]
+
+    def current_plan(self, policy: Any, player: int) -> Floats:
+        """The plan that it has now."""
+        treeplex = self._game.treeplexes[player]
+        if isinstance(policy, np.ndarray) and (plan := _as_plan(policy, treeplex)) is not None:
+            return plan
+        what = f"The policy cannot be read in {self._game.name!r}"
+        with checks.explained(what, "Is it for another game?"):
+            return self._read(self._rows(policy, player), player)
 
     def _rows(self, policy: Any, player: int) -> list[Row]:
         treeplex = self._game.treeplexes[player]
@@ -125,6 +153,16 @@ def _is_mixed_strategy(policy: Any) -> bool:
     """Whether it is like ``{action: probability}``."""
     values = policy.values() if isinstance(policy, Mapping) else [None]
     return all(isinstance(value, numbers.Real) for value in values)
+
+
+def _as_plan(vector: Floats, treeplex: Treeplex) -> Floats | None:
+    """The vector, if it is a plan as learners give them. This spares a loop over its sets."""
+    count = treeplex.num_sequences
+    if vector.dtype != np.float64 or vector.shape not in ((count,), (count - 1,)):
+        return None
+    plan = np.append(1.0, vector[len(vector) - count + 1 :])[:, None]
+    leaks = np.abs(treeplex.infoset_sums(plan) - plan[treeplex.parent_sequence])
+    return plan if plan.min() >= 0 and leaks.max(initial=0) <= _ROUNDING else None
 
 
 def _cut_up(vector: Floats, treeplex: Treeplex, player: int) -> list[Floats]:

@@ -46,8 +46,10 @@ def as_device(candidate: Any, source: GameSource | None, perfect_recall: bool = 
         return device if source is None else transfer(device, source)
     if isinstance(candidate, Iterator):
         candidate = list(candidate)
-    is_listed = policies.is_policy_list(candidate)
-    policy = policies.first_policy(candidate[0][1] if is_listed else candidate)
+    are_populations = policies.are_populations(candidate)
+    first = candidate[0] if are_populations else candidate
+    is_listed = policies.is_policy_list(first)
+    policy = policies.first_policy(first[0][1] if is_listed else candidate)
     if source is None:
         source = getattr(policy, "game", None)
     if source is None:
@@ -56,6 +58,8 @@ def as_device(candidate: Any, source: GameSource | None, perfect_recall: bool = 
             "Pass game=."
         )
     game = load_game(source, perfect_recall=perfect_recall)
+    if are_populations:
+        return policies.populations_device(candidate, game)
     if is_listed:
         return policies.policy_device(candidate, game)
     if isinstance(candidate, Mapping) and set(candidate) == set(player_names(game)):

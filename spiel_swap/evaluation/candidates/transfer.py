@@ -11,8 +11,10 @@ from spiel_swap.games.openspiel.adapter import is_source_of, pyspiel_game
 from spiel_swap.games.openspiel.compare import Finder, difference
 from spiel_swap.games.treeplex import Treeplex
 
+_REMEDY = "Leave out game= to judge it on its own game."
 
-def transfer(device: Device, source: GameSource) -> Device:
+
+def transfer(device: Device, source: GameSource, remedy: str = _REMEDY) -> Device:
     """``device`` as a device for the game of ``source``, which must be the same game.
 
     Where either is a sample of chance, the atoms play uniformly at information sets new to them.
@@ -33,7 +35,7 @@ def transfer(device: Device, source: GameSource) -> Device:
     if differing:
         raise InputError(
             f"The device is for another game: {own.name!r} and {game.name!r} differ in their "
-            f"{differing}. Leave out game= to judge it on its own game."
+            f"{differing}. {remedy}"
         )
     return Device(game, device.weights, device.signals, device.plans)
 

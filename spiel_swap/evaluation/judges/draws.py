@@ -61,9 +61,18 @@ class DrawJudge(Judge):
         widest = np.tile([met.max() - span, met.min() + span], (game.num_players, 1))
         self.outline = Game(game.treeplexes, widest, game.origin) if self._is_bounded else None
 
+    def exactly(self, device: Device) -> Evaluation:
+        whole = self._judged
+        if whole.origin.chance_samples:
+            loading = Loading(perfect_recall=whole.origin.perfect_recall)
+            whole = adapter.from_openspiel(adapter.pyspiel_game(whole), loading)
+        return Judge(whole, self.concept, never_stop).exactly(transfer(device, whole))
+
+    def as_judged(self, device: Device) -> Device:
+        return transfer(device, self._judged)
+
     def report(self, device: Device, figures: Audit) -> Evaluation:
-        game = self._judged
-        device = transfer(device, game)
+        game, device = self._judged, self.as_judged(device)
         if not game.origin.chance_samples:
             return report(game, Judge(game, self.concept, never_stop).audit(device))
         fresh = audit(device, game, self.concept)

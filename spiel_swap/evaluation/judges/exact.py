@@ -36,6 +36,18 @@ class Judge:
         assert isinstance(self.game, RewardGame)
         return audit(device, self.game, self.concept, self._between_batches, self._magnitudes)
 
+    def exactly(self, device: Device) -> Evaluation:
+        """The verdict with nothing sampled and every strategy listed, unless that cannot fit."""
+        assert isinstance(self.game, RewardGame)
+        figures = audit(
+            device, self.game, self.concept, magnitudes=self._magnitudes, lists_all=True
+        )
+        return report(self.game, figures)
+
+    def as_judged(self, device: Device) -> Device:
+        """The device in the game that ``report`` is about."""
+        return device
+
     def audit_for(self, device: Device, target: float) -> Audit:
         """The same for one of a search's many candidates, whose gap should be within ``target``."""
         return self.audit(device)

@@ -33,10 +33,10 @@ class Listing:
         self._game.most_profiles = self._magnitudes.most_profiles = max(profiles.max(), samples)
         self.queries = sum(map(operator.mul, profiles.tolist(), device.game.num_actions))
 
-    def audit(self, concept: Concept) -> Audit:
+    def audit(self, concept: Concept, lists_all: bool = False) -> Audit:
         """The device's figures."""
         magnitudes = self._magnitudes if rounding.can_matter(self._game) else None
-        return audit(self._device, self._game, concept, magnitudes=magnitudes)
+        return audit(self._device, self._game, concept, magnitudes=magnitudes, lists_all=lists_all)
 
 
 def _opposing_profiles(device: Device, passes: int) -> Floats:

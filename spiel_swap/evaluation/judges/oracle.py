@@ -8,19 +8,21 @@ import numpy as np
 from spiel_swap._runtime.clock import never_stop
 from spiel_swap._util import display
 from spiel_swap.device import Device, marginal_plans, product_device
+from spiel_swap.errors import TooLargeError
 from spiel_swap.evaluation.audit import Audit
 from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.evaluation.judges.exact import Judge
 from spiel_swap.evaluation.judges.listed import Listing
 from spiel_swap.evaluation.judges.margins import RISK
 from spiel_swap.evaluation.judges.survey import Estimate, Survey
-from spiel_swap.evaluation.report import CONFIDENCE
+from spiel_swap.evaluation.report import CONFIDENCE, Evaluation
 from spiel_swap.games.oracle import OracleClient
 
 _BATCHES = 8  # An audit draws this many times ``samples``, and its pilot draws one batch.
 _LARGEST_BATCH = 2**17  # Many components share this, as their errors average away together.
 _MOST_GROWTH = 8  # An audit this much larger than planned costs as much as two more rounds.
 _SPARE = 1.2  # An audit that falls just short is wasted, so it is made this much larger.
+_MOST_LISTED = 10**9  # Queries for an exact gap that a user insists on: minutes of a fast oracle.
 _PROOF_SHARE = 0.9  # Of the risk, for audits that are meant to reach the target.
 
 
@@ -59,6 +61,14 @@ class OracleJudge(Judge):
         if listing.queries <= self._queries(planned):
             return listing.audit(self.concept)
         return self._survey(device).estimate(planned, RISK)
+
+    def exactly(self, device: Device) -> Evaluation:
+        if (listing := self._listing(device)).queries > _MOST_LISTED:
+            raise TooLargeError(
+                f"An exact gap would take {display.count(listing.queries)} queries of the oracle, "
+                f"and the limit is {display.count(_MOST_LISTED)}. Leave out exact=True (--exact)."
+            )
+        return self.report(device, listing.audit(self.concept, lists_all=True))
 
     def audit_for(self, device: Device, target: float) -> Audit:
         """Outgrows its plan while samples show a gap within the target, but do not prove it."""

@@ -48,10 +48,14 @@ def tabular_policy(table: dict[str, list[tuple[int, float]]]) -> Any:
 
 
 class PolicyReader:
-    """Reads policies of one game. Most answer only for a state, so it walks the game once."""
+    """Reads policies of one game. Most answer only for a state, so it walks the game once.
 
-    def __init__(self, game: Game) -> None:
-        self._game = game
+    Args:
+        source: The ``pyspiel.Game`` whose states the policies know, if the caller can say.
+    """
+
+    def __init__(self, game: Game, source: Any = None) -> None:
+        self._game, self._given_source = game, source
         self._walked: dict[int, list[list[Any]]] = {}
 
     def rows(self, policy: Any, player: int) -> list[Any]:
@@ -74,6 +78,8 @@ class PolicyReader:
 
     def _source(self, policy: Any) -> Any:
         """The form of the game whose states ``policy`` knows."""
+        if self._given_source is not None:
+            return self._given_source
         if self._game.origin.simultaneous and not _takes_player(policy):
             return self._turn_based  # Only there does a state say whose move is wanted.
         if (source := getattr(policy, "game", None)) is not None:

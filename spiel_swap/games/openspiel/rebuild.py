@@ -102,7 +102,7 @@ def is_like(source: Any, origin: Origin) -> bool:
 
 def guesses(game: Game, parcel: Parcel | None) -> Iterator[Any]:
     """The ``pyspiel.Game`` objects that ``game`` may have come from."""
-    ways = [lambda: parcel and parcel.unpack(), lambda: _by_name(game), lambda: _from_table(game)]
+    ways = [lambda: parcel and parcel.unpack(), lambda: _by_name(game), lambda: from_table(game)]
     for way in ways:
         try:
             source = way()
@@ -130,7 +130,7 @@ def _from_recipe(origin: Origin) -> Any:
     return registry.load_known(steps["name"], steps["parameters"])
 
 
-def _from_table(game: Game) -> Any:
+def from_table(game: Game) -> Any:
     """A game of one move as ``pyspiel.create_matrix_game`` makes it, or its turn-based form."""
     payoffs = one_move_table(game)
     if payoffs is None or game.origin.chance_samples:

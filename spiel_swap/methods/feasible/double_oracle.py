@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse
 
 from spiel_swap._util.arrays import Ints, batches, one_hot
-from spiel_swap.device import Device, joint_device
+from spiel_swap.device import Device, joint_device, marginal_plans
 from spiel_swap.evaluation.concepts import simplest
 from spiel_swap.games.base import Game
 from spiel_swap.games.matrix import MatrixGame, unfold
@@ -77,6 +77,10 @@ class DoubleOracle(IterativeSolver):
         counts = self._game.num_actions
         if player not in self._wide:
             return np.arange(counts[player])
+        if (start := self._search.start) is not None:
+            played = np.flatnonzero(marginal_plans(start)[player][1:])
+            if len(played) <= _LARGEST_SHARE * counts[player]:
+                return played
         last = math.prod(counts) // counts[player] - 1
         profiles = np.unique(np.linspace(0, last, _FIRST_PROFILES, dtype=np.int64))
         return np.unique(self._game.tables[player].columns(profiles)[1:].argmax(axis=0))

@@ -51,12 +51,12 @@ class PaperRun(IterativeSolver):
         learners = [MultiScaleMWU(treeplex, depth, block, span) for treeplex, span in pairs]
         self._game, self._days_left = search.game, block**depth
         self._dynamics = search.rewards.dynamics(learners, samples, stratified=False)
-        self._diary = Diary(learners)
+        self._diary = Diary(len(learners))
         fewest, most = _AUDIT_SAMPLES
         search.rewards.plan_audits(min(max(samples or 0, fewest), most))
 
     def step(self) -> None:
-        self._diary.record()
+        self._diary.record(self._dynamics.parts)
         self._dynamics.step()
         self._days_left -= 1
         self.is_finished = not self._days_left

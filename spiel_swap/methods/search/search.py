@@ -45,11 +45,13 @@ class Search:
         rng: The one random stream of the run.
         day: Counts the iterations of all solvers. Nothing is ever decided by the clock.
         best: The best offer so far. There is one from ``offer_uniform`` on.
+        start: The device of an earlier run, if this one goes on from that.
         proof: What gave the best bound, if that was ``prove_with``.
         is_softened: Whether the game is one whose huge penalties have been cut down.
     """
 
     best: Offer
+    start: Device | None = None
     is_softened = False
 
     def __init__(
@@ -91,10 +93,16 @@ class Search:
     def of_variant(self, game: Game, epsilon: float, keeps_objective: bool = False) -> "Search":
         """A new search of a related game, with the same concept, time limit and random stream."""
         variant = copy.copy(self)
+        variant.start = None
         if not keeps_objective:
             variant._units = variant.objective = None
         variant._start(Judge(game, self.concept, self.budget.check), epsilon)
         return variant
+
+    @property
+    def given_game(self) -> Game:
+        """The game in its own units."""
+        return self._given_game
 
     @property
     def gap(self) -> float:
@@ -190,10 +198,16 @@ class Search:
         judge = Judge(self._given_game, self.concept, never_stop)
         return device, judge.report(device, judge.audit(device))
 
-    def run(self, stages: Iterator[Stage]) -> bool:
-        """Takes steps until the goal is met or they end, and says whether that was in time."""
-        for stage in () if self.done else stages:
+    def run(self, stages: Iterator[Stage], last_day: float = math.inf) -> bool:
+        """Takes steps until the goal is met, they end, or ``last_day`` is over.
+
+        Returns whether that was in time.
+        """
+        for stage in () if self.done or self.day >= last_day else stages:
             if self.done:
+                break
+            if self.day >= last_day:
+                self.offer(stage.label, stage.device())
                 break
             if self._must_wind_up():
                 if not self.budget.cut_short:

@@ -23,19 +23,23 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _FLOATS_A_CELL = 16  # What a cell weighs as a Python object, for the size of a batch.
 
 
-def write_csv(tables: Mapping[str, Table], converged: bool, file: BinaryIO, separator: str) -> None:
+def write_csv(
+    tables: Mapping[str, Table], converged: bool | None, file: BinaryIO, separator: str
+) -> None:
     """One table; or several, one under another, with a first column that says which a row is in.
 
-    The last column says whether the run converged: a comment would trip up readers of CSV.
+    A last column says whether the run converged, unless that is None: a comment would trip up
+    readers of CSV.
     """
     titles = list(dict.fromkeys(title for table in tables.values() for title in table))
-    is_stacked, as_text = len(tables) > 1, functools.cache(_inert)
+    is_stacked, as_text = len(tables) > 1, functools.lru_cache(None, typed=True)(_inert)
+    has_verdict = converged is not None
     names = (column for table in tables.values() for column in table.values())
     texts = itertools.chain(titles, *(column for column in names if column.dtype == object))
-    if not all(map(str.isascii, texts)):
+    if not all(str(text).isascii() for text in texts):
         file.write(codecs.BOM_UTF8)  # Without it, Excel assumes a local code page.
     writer = csv.writer(codecs.getwriter("utf-8")(file, "backslashreplace"), delimiter=separator)
-    writer.writerow([*["table"] * is_stacked, *map(as_text, titles), "converged"])
+    writer.writerow([*["table"] * is_stacked, *map(as_text, titles), *["converged"] * has_verdict])
 
     def cells(table: Table, title: str, rows: slice) -> Iterable[Any]:
         if title not in table:
@@ -47,7 +51,9 @@ def write_csv(tables: Mapping[str, Table], converged: bool, file: BinaryIO, sepa
         for rows in batches(count_rows(table), _FLOATS_A_CELL * len(table)):
             columns = [cells(table, title, rows) for title in titles]
             label, verdict = itertools.repeat(name), itertools.repeat(converged)
-            writer.writerows(zip(*[label] * is_stacked, *columns, verdict, strict=False))
+            writer.writerows(
+                zip(*[label] * is_stacked, *columns, *[verdict] * has_verdict, strict=False)
+            )
 
 
 def write_json(answer: Answer, tables: Mapping[str, Table], file: BinaryIO) -> None:
@@ -66,10 +72,12 @@ def write_json(answer: Answer, tables: Mapping[str, Table], file: BinaryIO) -> N
     file.write(json.dumps(document, default=lambda column: column.tolist()).encode() + b"\n")
 
 
-def _inert(text: str) -> str:
+def _inert(text: Any) -> Any:
     """A name that no spreadsheet takes for a formula, and no terminal for a command.
 
     A name that starts with an apostrophe gets one too, so that taking one off always undoes this.
     """
+    if not isinstance(text, str):
+        return text
     text = _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text

@@ -8,7 +8,7 @@ import numpy as np
 from spiel_swap._util import display
 from spiel_swap.device import Device
 from spiel_swap.evaluation.concepts import CONCEPTS, simplest
-from spiel_swap.evaluation.evaluate import evaluate
+from spiel_swap.evaluation.evaluate import certificate
 from spiel_swap.evaluation.report import gap_name
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.matrix import MatrixGame
@@ -63,7 +63,7 @@ def gaps(answer: Answer, captions: Sequence[Captions], quick: bool, left_out: li
     verdicts, others = {answer.concept: answer.evaluation}, None
     if not quick and _is_quick_to_judge(device):
         wanted = {simplest(one, game) for one in CONCEPTS} - {simplest(answer.concept, game)}
-        verdicts |= {one: evaluate(device, concept=one) for one in wanted}
+        verdicts |= {one: certificate(device, one) for one in wanted}
     else:
         left_out.append("The gaps of the other concepts. spiel-swap evaluate prints them.")
         others = hole(left_out[-1])

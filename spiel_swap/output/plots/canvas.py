@@ -34,14 +34,22 @@ class Canvas:
         panels: matplotlib's axes, in reading order.
     """
 
-    def __init__(self, panels: int, columns: int | None = None) -> None:
+    def __init__(
+        self,
+        panels: int,
+        columns: int | None = None,
+        inches: tuple[float, float] = _PANEL_INCHES,
+        is_aligned: bool = False,
+    ) -> None:
         columns = columns or (2 if panels == 4 else min(panels, 3))
         rows = math.ceil(panels / columns)
-        size = _PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows
+        size = inches[0] * columns, inches[1] * rows
         self.figure = checks.extra("matplotlib.figure", "plot").Figure(size, layout="constrained")
-        # Each panel is laid out alone, so that one's long names do not squeeze its neighbours.
-        cells = self.figure.subfigures(rows, columns, squeeze=False).flat
-        self.panels: list[Any] = [cell.add_subplot() for cell in cells[:panels]]
+        if is_aligned:
+            self.panels: list[Any] = list(self.figure.subplots(rows, columns, squeeze=False).flat)
+        else:  # Each panel is laid out alone, so that long names do not squeeze its neighbours.
+            cells = self.figure.subfigures(rows, columns, squeeze=False).flat
+            self.panels = [cell.add_subplot() for cell in cells[:panels]]
         self._families: dict[str, None] = {}
         self._lacks_a_font = False
 
@@ -62,7 +70,9 @@ class Canvas:
         if self._families:
             for text in self.figure.findobj(checks.extra("matplotlib.text", "plot").Text):
                 text.set_fontfamily([*text.get_fontfamily(), *self._families])
-        with files.replacing(path) as file:
+        # Publishers refuse the Type 3 fonts that matplotlib would put in a PDF.
+        fonts = checks.extra("matplotlib", "plot").rc_context({"pdf.fonttype": 42})
+        with fonts, files.replacing(path) as file:
             self.figure.savefig(file, format=path[-3:].lower(), dpi=_DOTS_AN_INCH)
         if self._lacks_a_font:
             note(

@@ -7,7 +7,7 @@ import pytest
 
 import spiel_swap as ss
 from spiel_swap._runtime.workers import open_workers
-from spiel_swap.cli import jobs
+from spiel_swap.experiments import sweeping as jobs
 from spiel_swap.games.openspiel import adapter
 
 SWEEP = "sweep --games=chicken,kuhn_poker(players=3) --methods=auto,multiscale_mwu"

@@ -1,16 +1,15 @@
-"""Runs the jobs of a sweep, so that no failure costs more than its own job."""
+"""Runs the jobs of a sweep. Each is one call of ``solve``."""
 
-import contextlib
-import functools
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from spiel_swap._runtime.clock import now
-from spiel_swap._runtime.workers import Job, Workers
-from spiel_swap.cli.journal import Entry
-from spiel_swap.errors import ConvergenceWarning, SpielSwapError
+from spiel_swap._runtime.workers import Workers
+from spiel_swap.errors import ConvergenceWarning
+from spiel_swap.experiments.jobs import in_words, surviving, warm_up
+from spiel_swap.experiments.journal import Entry
 from spiel_swap.games.base import Game, Loading
 from spiel_swap.games.files.read import is_file
 from spiel_swap.games.load import TableSource, is_openspiel_name, load
@@ -31,7 +30,7 @@ def run_jobs(jobs: Sequence[Entry], max_nodes: int | None, workers: Workers) -> 
 
     def run(sources: dict[str, Any]) -> Iterator[Entry]:
         calls = [(job, sources[game], max_nodes) for game in sources for job in by_game[game]]
-        for (job, *_), record in _surviving(workers, _run, calls):
+        for (job, *_), record in surviving(workers, _run, calls):
             yield _failure(job, record) if isinstance(record, Exception) else record
 
     shared = [game for game, own in by_game.items() if _share_a_walk(own)]
@@ -40,38 +39,12 @@ def run_jobs(jobs: Sequence[Entry], max_nodes: int | None, workers: Workers) -> 
     yield from run({g: _load(by_game[g][0], max_nodes) if is_file(g) else g for g in others})
     for start in range(0, len(shared), workers.count):
         wave = [(by_game[game][0], max_nodes) for game in shared[start : start + workers.count]]
-        yield from run({job["game"]: tree for (job, _), tree in _surviving(workers, _load, wave)})
+        yield from run({job["game"]: tree for (job, _), tree in surviving(workers, _load, wave)})
 
 
 def _share_a_walk(jobs: Sequence[Entry]) -> bool:
     """Whether the jobs of one game would walk the same tree. Sampled ones draw their own."""
     return len(jobs) > 1 and is_openspiel_name(jobs[0]["game"]) and not jobs[0]["chance_samples"]
-
-
-def _surviving(
-    workers: Workers, function: Callable[..., Any], calls: Sequence[Job]
-) -> Iterator[tuple[Job, Any]]:
-    """Each call with its answer, or with the exception that stands for the death of its worker."""
-    pending = dict(enumerate(calls))
-
-    def run(numbers: list[int]) -> Iterator[tuple[Job, Any]]:
-        batch = ((number, function, *calls[number]) for number in numbers)
-        for number, answer in workers.starmap(_numbered, batch, ordered=False):
-            yield pending.pop(number), answer
-
-    while pending:
-        with contextlib.suppress(Exception):  # A process that dies takes down every job in flight.
-            yield from run(list(pending))
-        # Each worker had at most two. They run again alone, so that only the culprit fails.
-        for number in list(pending)[: 2 * workers.count]:
-            try:
-                yield from run([number])
-            except Exception as error:
-                yield pending.pop(number), error
-
-
-def _numbered(number: int, function: Callable[..., Any], *arguments: Any) -> tuple[int, Any]:
-    return number, function(*arguments)
 
 
 def _load(job: Entry, max_nodes: int | None) -> Game | Exception:
@@ -89,7 +62,7 @@ def _run(job: Entry, source: Any, max_nodes: int | None) -> Entry:
     if isinstance(source, Exception):
         return _failure(job, source)
     try:
-        _warm_up()
+        warm_up()
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
             settings = {name: value for name, value in job.items() if name != "table"}
             result = solve(**settings | {"game": source}, max_nodes=max_nodes)
@@ -104,12 +77,5 @@ def _run(job: Entry, source: Any, max_nodes: int | None) -> Entry:
     }
 
 
-@functools.cache
-def _warm_up() -> None:
-    """Loads the kernels, which would otherwise add half a second to each worker's first job."""
-    solve("signalling", epsilon=0.5)
-
-
 def _failure(job: Entry, error: Exception) -> Entry:
-    kind = "" if isinstance(error, SpielSwapError) else f"{type(error).__name__}: "
-    return {"job": job, **job, "converged": False, "error": kind + " ".join(str(error).split())}
+    return {"job": job, **job, "converged": False, "error": in_words(error)}

@@ -1,4 +1,4 @@
-"""The JSON Lines file of a sweep: one record per line, on disk as soon as its job ends."""
+"""The JSON Lines file of a sweep or a comparison. A record is on disk as soon as its job ends."""
 
 import json
 import os
@@ -17,7 +17,7 @@ _ADDED_SETTINGS = {"concept": "ce", "perfect_recall": False}  # What older logs 
 class Journal:
     """Reads the records that earlier runs left, and adds to them. The last for a job counts."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: files.AnyPath) -> None:
         self._path = files.as_path(path)
         self._latest: dict[str, Entry] = {}
         files.check_writable(path)
@@ -33,7 +33,7 @@ class Journal:
                 }
             elif line.strip():
                 raise InputError(
-                    f"{path}, line {number}: expected a record of a sweep. Choose another "
+                    f"{path}, line {number}: expected the record of a job. Choose another "
                     "--output, or delete that line."
                 )
         if (tidy := "".join(f"{line}\n" for line in lines).encode()) != data:
@@ -62,5 +62,7 @@ def _parsed(line: str) -> Entry | None:
         record = json.loads(line)
     except (ValueError, RecursionError):
         return None
-    is_ours = isinstance(record, dict) and "job" in record and record.keys() & {"gap", "error"}
+    is_ours = (
+        isinstance(record, dict) and "job" in record and record.keys() & {"gap", "rows", "error"}
+    )
     return record if is_ours else None

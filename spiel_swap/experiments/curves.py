@@ -1,0 +1,107 @@
+"""What ``compare`` returns."""
+
+import dataclasses
+import json
+import os
+import statistics
+from typing import Any
+
+import numpy as np
+
+from spiel_swap._runtime import files
+from spiel_swap._util import checks, display
+from spiel_swap.errors import InputError, warn
+from spiel_swap.output import plots
+from spiel_swap.output.export.formats import write_csv
+
+FORMAT, VERSION = "spiel_swap.curves", 1
+
+_SEPARATORS = {".csv": ",", ".tsv": "\t"}
+_ENDINGS = *_SEPARATORS, ".json"
+_COLUMNS = "game learner seed iteration seconds measure value kind low high".split()  # noqa: SIM905
+_MARKS = {"exact": "", "sampled": "~", "bound": "<=", "estimate": "<="}
+
+
+def check_name(path: files.AnyPath) -> str:
+    """The ending of a name, if curves can be exported under it."""
+    if (ending := files.as_path(path).suffix.lower()) not in _ENDINGS:
+        raise InputError(
+            f"Curves are written as .csv, .tsv or .json, and {str(path)!r} ends in none of them."
+        )
+    return ending
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Curves:
+    """Learning curves, as tidy rows.
+
+    Attributes:
+        rows: A dict for each game, learner, seed, checkpoint and measure. ``pandas.DataFrame``
+            takes the list as it is. docs/experiments.md explains the keys.
+        failures: A dict of ``game``, ``learner``, ``seed`` and ``error`` for each run that failed.
+    """
+
+    rows: list[dict[str, Any]]
+    failures: list[dict[str, Any]]
+
+    def export(self, path: files.AnyPath) -> None:
+        """Writes the rows to a .csv, .tsv or .json file."""
+        ending = check_name(path)
+        with files.replacing(path) as file:
+            if ending in _SEPARATORS:
+                table = {key: np.array([row[key] for row in self.rows], object) for key in _COLUMNS}
+                write_csv({"rows": table}, None, file, _SEPARATORS[ending])
+            else:
+                file.write(json.dumps(self.to_dict()).encode() + b"\n")
+
+    def plot(self, path: files.AnyPath, x_axis: str = "iterations") -> None:
+        """Draws a panel for each game and measure, to a .pdf, .svg or .png file.
+
+        Args:
+            path: The file.
+            x_axis: ``"iterations"`` or ``"seconds"``.
+        """
+        plots.check(os.fspath(path))
+        if x_axis not in plots.AXES:
+            raise checks.unknown("x_axis", x_axis, plots.AXES)
+        if not self.rows:
+            raise InputError("There is no curve to draw, since every run failed. See .failures.")
+        plots.plot_curves(self.rows, x_axis, os.fspath(path), warn)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as plain values, ready for JSON."""
+        return {"format": FORMAT, "version": VERSION, "rows": self.rows, "failures": self.failures}
+
+    def __repr__(self) -> str:
+        failed = [
+            display.printable(f"{one['learner']} failed on {one['game']}: {one['error']}", None)
+            for one in self.failures
+        ]
+        return "\n".join([*self._last_figures(), *dict.fromkeys(failed)])
+
+    def _last_figures(self) -> list[str]:
+        if not self.rows:
+            return []
+        last = max(row["iteration"] for row in self.rows)
+        measures = plots.measures_of(self.rows)
+        runs: dict[tuple[str, str], list[dict[str, Any]]] = {}
+        for row in self.rows:
+            if row["iteration"] == last:
+                runs.setdefault((row["game"], row["learner"]), []).append(row)
+        table = [["game", "learner", *measures, "seconds"]]
+        for names, rows in runs.items():
+            figures = [_mean([row for row in rows if row["measure"] == one]) for one in measures]
+            table.append([*names, *figures, f"{statistics.mean(r['seconds'] for r in rows):.2f} s"])
+        seeds = display.counted(len({row["seed"] for row in self.rows}), "seed")
+        kinds = {row["kind"] for rows in runs.values() for row in rows}
+        notes = ["~ marks an estimate from samples."] * ("sampled" in kinds)
+        notes += ["<= marks an upper limit."] * bool(kinds & {"bound", "estimate"})
+        title = f"After {display.counted(last, 'iteration')}, as the mean of {seeds}:"
+        return [title, display.table(table), *notes]
+
+
+def _mean(rows: list[dict[str, Any]]) -> str:
+    if not rows:
+        return "-"
+    mark = max((_MARKS[row["kind"]] for row in rows), key=len)
+    return f"{mark}{statistics.mean(row['value'] for row in rows):.3g}"
