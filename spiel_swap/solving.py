@@ -18,7 +18,6 @@ from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.games.base import Loading, RewardGame
 from spiel_swap.games.load import GameSource, load
 from spiel_swap.games.objects.labels import aligned_objective
-from spiel_swap.games.tables.cells.frame import is_labelled
 from spiel_swap.methods.auto import Auto
 from spiel_swap.methods.names import METHODS, as_method
 from spiel_swap.methods.search import (
@@ -38,6 +37,7 @@ from spiel_swap.output.answer import Ending
 from spiel_swap.output.progress_bar import open_bar, update_bar
 from spiel_swap.result import Interrupted, Result
 from spiel_swap.starts import Start, as_start
+from spiel_swap.tables.cells.objects import is_labelled
 
 _TICK_SECONDS = 0.1
 _SAVE_SECONDS = 2.0  # The least time between two saves during a run,

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from spiel_swap._runtime import files
+from spiel_swap._util.encoding import decode
 from spiel_swap.errors import InputError
-from spiel_swap.games.files.encoding import decode
 
 _FLAG_WITH_VALUE = re.compile(r"(--?\w+)(?:\s*=|\s)\s*(.*)")
 _QUOTES = {'"': '"', "'": "'", "\u201c": "\u201d", "\u2018": "\u2019"}

@@ -12,8 +12,8 @@ from spiel_swap._util import specs
 from spiel_swap.errors import InputError
 from spiel_swap.evaluation.concepts import CONCEPTS
 from spiel_swap.games.files.read import ENDINGS, is_file, is_table_file
+from spiel_swap.games.from_table.games import FLAGS, Choices
 from spiel_swap.games.load import TableSource
-from spiel_swap.games.tables.choices import FLAGS, Choices
 from spiel_swap.methods.names import METHODS
 
 GAME = (

@@ -5,8 +5,8 @@ import os
 from typing import Any
 
 from spiel_swap._runtime import files
+from spiel_swap._util.encoding import decode
 from spiel_swap.errors import InputError
-from spiel_swap.games.files.encoding import decode
 
 Entry = dict[str, Any]  # A job, or the line that records how it ended.
 

@@ -12,8 +12,8 @@ from spiel_swap.experiments.jobs import in_words, surviving, warm_up
 from spiel_swap.experiments.journal import Entry
 from spiel_swap.games.base import Game, Loading
 from spiel_swap.games.files.read import is_file
+from spiel_swap.games.from_table.games import Choices
 from spiel_swap.games.load import TableSource, is_openspiel_name, load
-from spiel_swap.games.tables.choices import Choices
 from spiel_swap.methods.search import GRACE_SECONDS
 from spiel_swap.solving import solve
 

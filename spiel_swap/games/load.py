@@ -15,13 +15,13 @@ from spiel_swap.errors import InputError
 from spiel_swap.games.base import Game, Loading
 from spiel_swap.games.classics import CLASSICS
 from spiel_swap.games.files.read import ENDINGS, is_file, read_file
+from spiel_swap.games.from_table import read_frame, read_table_file
+from spiel_swap.games.from_table.games import Choices
 from spiel_swap.games.objects.arrays import cells_game
 from spiel_swap.games.objects.read import read_object
 from spiel_swap.games.openspiel import registry
 from spiel_swap.games.openspiel.adapter import from_openspiel, is_openspiel_game
-from spiel_swap.games.tables.cells.frame import is_frame
-from spiel_swap.games.tables.choices import Choices
-from spiel_swap.games.tables.read import read_frame, read_table_file
+from spiel_swap.tables.cells.objects import is_frame
 
 
 class OpenSpielGame(Protocol):

@@ -14,9 +14,9 @@ from spiel_swap.games.base import Loading
 from spiel_swap.methods.search import GRACE_SECONDS, Budget
 from spiel_swap.ratings.bootstrap import Resamples, rate_resamples, resampler
 from spiel_swap.ratings.contests import Contest
+from spiel_swap.ratings.from_table import Hints, read_contest
 from spiel_swap.ratings.leaderboard import Leaderboard
 from spiel_swap.ratings.methods import METHODS
-from spiel_swap.ratings.reading import Hints, read_contest
 from spiel_swap.ratings.reports.wording import verdict
 from spiel_swap.ratings.results import Name
 from spiel_swap.ratings.standings import standings_of

@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 from spiel_swap.cli.main import main
-from tests.games.tables.test_doubts import ENTRY, WIN_RATES
+from tests.games.from_table.test_doubts import ENTRY, WIN_RATES
 
 
 @pytest.fixture(autouse=True)

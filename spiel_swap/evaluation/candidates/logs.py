@@ -13,8 +13,8 @@ from spiel_swap.errors import InputError
 from spiel_swap.games.base import Game
 from spiel_swap.games.objects.arrays import numbers_in
 from spiel_swap.games.objects.labels import listed, player_names
-from spiel_swap.games.tables import headings
-from spiel_swap.games.tables.cells.frame import is_frame, labels_of
+from spiel_swap.tables import headings
+from spiel_swap.tables.cells.objects import is_frame, labels_of
 
 _WEIGHTS = {"probability", "proportion", "weight", "count", "frequency"}
 _COUNTERS = {"round", "t", "step", "period", "iteration", "episode", "time", "unnamed"}

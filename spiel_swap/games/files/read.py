@@ -10,13 +10,13 @@ import numpy as np
 from spiel_swap._runtime import files
 from spiel_swap._util import checks
 from spiel_swap._util.display import printable
+from spiel_swap._util.encoding import decode
 from spiel_swap.errors import InputError
 from spiel_swap.games.base import Game, Loading, Origin
 from spiel_swap.games.files import saved, saving
-from spiel_swap.games.files.encoding import decode
 from spiel_swap.games.files.gambit import read_gambit
+from spiel_swap.games.from_table import read_table_file
 from spiel_swap.games.matrix import MatrixGame
-from spiel_swap.games.tables.read import read_table_file
 
 _TABLE_ENDINGS = ".csv", ".tsv", ".txt", ".md", ".tex", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"
 ENDINGS = ".efg", ".nfg", ".npy", saving.ENDING, *_TABLE_ENDINGS

@@ -5,11 +5,11 @@ from typing import Any
 
 from spiel_swap.errors import warn
 from spiel_swap.games.base import Game, Loading, Origin
+from spiel_swap.games.from_table import read_frame
 from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.games.objects.labels import aligned
-from spiel_swap.games.tables.cells.frame import is_frame, is_unlabelled, labels_of
-from spiel_swap.games.tables.read import read_frame
 from spiel_swap.games.treeplex import Treeplex
+from spiel_swap.tables.cells.objects import is_frame, is_unlabelled, labels_of
 
 
 def frames_game(tables: Sequence[Any]) -> MatrixGame:

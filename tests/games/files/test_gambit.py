@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spiel_swap as ss
+from spiel_swap._util.encoding import decode
 from spiel_swap.games.base import Loading
 from spiel_swap.games.files import tokens
-from spiel_swap.games.files.encoding import decode
 from spiel_swap.games.files.gambit import read_gambit
 from spiel_swap.games.strategies import normal_form
 from tests import brute

@@ -1,1 +1,0 @@
-"""From a file or a DataFrame to rows of cells. Nothing here knows what a game is."""

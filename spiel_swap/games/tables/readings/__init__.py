@@ -1,1 +1,0 @@
-"""From tables of cells to the games that they could hold."""

@@ -1,0 +1,174 @@
+"""Tells what a table is: a log of matches, a list of scores on tasks, a grid, or a game."""
+
+import itertools
+from typing import NamedTuple
+
+from spiel_swap.ratings.from_table.hints import Hints, offer
+from spiel_swap.ratings.results import Against
+from spiel_swap.tables import headings
+from spiel_swap.tables.columns import has_words, headed, holds_tuples, lists_profiles, repeats
+from spiel_swap.tables.numbers import is_number, is_tuple
+from spiel_swap.tables.sheet import NO_HEADER, SAMPLE_ROWS, Source, Table, text_in
+
+_MOST_LISTED = 100  # Columns. A wider table is a grid, and pairs of its columns are not tried.
+
+
+class Listing(NamedTuple):
+    """A table with a row for each result.
+
+    Attributes:
+        agent, other: The columns of the agent, and of its opponent or the task.
+        outcomes: The columns of the result, if the user has named them.
+    """
+
+    table: Table
+    against: Against
+    agent: int
+    other: int
+    outcomes: list[int] | None = None
+
+    @property
+    def rest(self) -> list[int]:
+        """The columns that do not hold those names."""
+        return [column for column in self.table.columns if column not in (self.agent, self.other)]
+
+
+def is_game(table: Table, hints: Hints, source: Source) -> bool:
+    """Whether the table gives each player a payoff at each profile, as ``read_table`` expects."""
+    if hints.columns or hints.against or hints.scoring:
+        return False
+    *others, last = table.columns
+    if holds_tuples(table, last) and len(set(table.cells(table.columns[0]))) == len(table.body):
+        return not headings.says_score(table.heading(last))
+    roles = {column: headings.role(table.heading(column)) for column in table.columns}
+    payoffs = [column for column, role in roles.items() if role is headings.Role.PAYOFF]
+    actions = [column for column in others if column not in payoffs and table.heading(column)]
+    if len(payoffs) == len(actions) > 1:
+        return lists_profiles(table, actions)
+    return _has_bare_pairs(table, hints, source)
+
+
+def _has_bare_pairs(table: Table, hints: Hints, source: Source) -> bool:
+    """Whether every cell is like ``3,1``, and is meant as two payoffs."""
+    cells = [cell for row in table.body[:SAMPLE_ROWS] for cell in row.cells[1:]]
+    if source.has_decimal_commas or not cells or not all(map(is_tuple, cells)):
+        return False
+    if hints.decimal or not all(map(is_number, cells)):
+        return True
+    if all(str(cell).startswith("0,") for cell in cells):
+        return False
+    raise source.error(
+        f"cells such as {cells[0]!r} could be scores with a decimal comma, or pairs of payoffs. "
+        f"Pass {offer('decimal', ',')} for scores, or {offer('decimal', '.')} for pairs."
+    )
+
+
+def find_listing(table: Table, hints: Hints, source: Source) -> Listing | None:
+    """The roles of a list's columns; None if the table is a grid."""
+    if hints.columns:
+        return _as_said(table, hints, source)
+    if hints.agents_in or len(table.columns) > _MOST_LISTED or _is_crosstable(table):
+        return None
+    wordy = [column for column in table.columns if has_words(table, column)]
+    found = _by_headings(table, wordy, hints) or _by_content(table, wordy, hints)
+    return found and found._replace(table=_with_first_row(found))
+
+
+def _is_crosstable(table: Table) -> bool:
+    """Whether the first column lists the other columns' headings, and nothing else."""
+    corner, *others = map(table.heading, table.columns)
+    if corner in others or len(others) != len(table.body):
+        return False
+    return set(others) == set(map(text_in, table.cells(table.columns[0])))
+
+
+def _as_said(table: Table, hints: Hints, source: Source) -> Listing:
+    columns = [headed(table, heading, source) for heading in hints.columns]
+    if len(set(columns)) != len(columns) or len(columns) < 2:
+        raise source.error(
+            "columns (--columns) takes different headings: of the agent, of the opponent or the "
+            "task, and of the outcome or the two scores."
+        )
+    agent, other, *outcomes = columns
+    titles = table.heading(agent), table.heading(other)
+    is_log = len(outcomes) != 1 or headings.are_seats(*titles) or _overlap(table, agent, other)
+    against = hints.against or (
+        "agents" if is_log and not headings.says_task(titles[1]) else "tasks"
+    )
+    return Listing(table, against, agent, other, outcomes)
+
+
+def _by_headings(table: Table, wordy: list[int], hints: Hints) -> Listing | None:
+    titles = {column: table.heading(column) for column in table.columns}
+    # Numbers are names only beside a result. Otherwise "a" and "b" could be tasks.
+    has_result = any(
+        headings.says_outcome(one) or headings.says_score(one) for one in titles.values()
+    )
+    pairs = list(itertools.permutations(table.columns if has_result else wordy, 2))
+    pairs.sort(key=lambda pair: not set(pair) <= set(wordy))
+    if hints.against != "tasks":
+        for first, second in pairs:
+            are_seats = headings.are_seats(titles[first], titles[second])
+            if are_seats and _are_agents(table, first, second, wordy):
+                return Listing(table, "agents", first, second)
+    for agent, task in itertools.permutations(table.columns, 2):
+        is_headed = headings.says_agent(titles[agent]) and headings.says_task(titles[task])
+        if is_headed and hints.against != "agents" and _is_long(table, agent, task, wordy):
+            return Listing(table, "tasks", agent, task)
+    return None
+
+
+def _are_agents(table: Table, first: int, second: int, wordy: list[int]) -> bool:
+    """Whether both columns hold names, or both hold numbers that stand for names."""
+    if first in wordy or second in wordy:
+        return first in wordy and second in wordy
+    do_recur = repeats(table, first) or repeats(table, second)
+    return do_recur and (not wordy or _overlap(table, first, second))
+
+
+def _is_long(table: Table, agent: int, task: int, wordy: list[int]) -> bool:
+    """A grid may have a column that is headed "test", or one of words that is headed "task"."""
+    figures = [column for column in table.columns if column not in wordy and table.heading(column)]
+    return repeats(table, agent) or (task in wordy and len(figures) == 1)
+
+
+def _by_content(table: Table, wordy: list[int], hints: Hints) -> Listing | None:
+    names = [column for column in wordy if not headings.says_outcome(table.heading(column))]
+    unique = [column for column in names if not repeats(table, column)]
+    if len(names) < 2 or any(headings.says_agent(table.heading(column)) for column in unique):
+        return None
+    for first, second in itertools.combinations(names, 2):
+        if hints.against != "tasks" and _overlap(table, first, second):
+            return Listing(table, "agents", first, second)
+    if any(not headings.is_bookkeeping(table.heading(column)) for column in unique):
+        return None
+    names = [column for column in names if not headings.is_bookkeeping(table.heading(column))]
+    if len(names) < 2:
+        return None
+    agent, other = names[:2]
+    if headings.says_task(table.heading(agent)) or headings.says_agent(table.heading(other)):
+        agent, other = other, agent
+    return Listing(table, hints.against or "tasks", agent, other)
+
+
+def _overlap(table: Table, first: int, second: int) -> bool:
+    """Whether the two columns draw on one set of names."""
+    ours, theirs = set(table.cells(first)) - {""}, set(table.cells(second)) - {""}
+    return 2 * len(ours & theirs) >= min(len(ours), len(theirs)) > 0
+
+
+def _with_first_row(listing: Listing) -> Table:
+    """The table, with what was taken for its header as a row if that is what it is."""
+    table, titles = listing.table, listing.table.header
+    if table.index_width is not None:
+        return table
+    names = {*table.cells(listing.agent), *table.cells(listing.other)}
+    are_seats = headings.are_seats(table.heading(listing.agent), table.heading(listing.other))
+    is_named = any(text_in(titles.at(column)) in names for column in (listing.agent, listing.other))
+    is_headed = any(
+        headings.says_outcome(table.heading(column)) or headings.says_score(table.heading(column))
+        for column in listing.rest
+    )
+    if not is_named or (are_seats and is_headed):
+        return table
+    return table._replace(header=NO_HEADER, body=[titles, *table.body])

@@ -1,0 +1,98 @@
+"""Splits text that is laid out in columns with spaces, as people type it and pandas prints it."""
+
+import bisect
+import collections
+import math
+import re
+from collections.abc import Iterable, Iterator
+
+from spiel_swap.tables.numbers import is_payoff
+from spiel_swap.tables.sheet import SAMPLE_ROWS
+
+# No gap lies inside brackets, or after the comma of a pair. A phrase ends at two spaces, of which
+# pandas lets a minus sign take one.
+_WORD = re.compile(r"(?:\([^()]*\)|[,;] +|\S| (?=[,;]))+")
+_PHRASE = re.compile(
+    r"(?:\([^()]*\)|[,;] +(?=[-+.\d])|\S)(?:\([^()]*\)|[,;] +(?=[-+.\d])|\S| (?! |-\d))*"
+)
+
+_Span = tuple[int, int]  # Where a cell starts and ends in its line.
+
+
+def records(text: str) -> Iterator[list[str]]:
+    """The cells of each line. Where the lines are aligned, a cell's position gives its column."""
+    lines = text.replace("\t", " \t").expandtabs().split("\n")
+    cell = _PHRASE if _has_wide_gaps(lines[:SAMPLE_ROWS]) else _WORD
+    spans = [[found.span() for found in cell.finditer(line.rstrip())] for line in lines]
+    columns = _columns(spans) if cell is _PHRASE else []
+    margin = min((own[0][1] for own in spans if len(own) > 1), default=math.inf)
+    for line, own in zip(lines, spans, strict=True):
+        placed = _placed(line, own, columns) if columns else None
+        indent = [""] * (bool(own) and own[0][0] >= margin)
+        yield placed or indent + [line[start:end] for start, end in own]
+
+
+def _has_wide_gaps(lines: list[str]) -> bool:
+    """Whether cells end only at wide gaps, so that a name may have several words."""
+    phrases = [_PHRASE.findall(line.rstrip()) for line in lines]
+    for phrase in (phrase for line in phrases for phrase in line):
+        last_two = _WORD.findall(phrase)[-2:]
+        if len(last_two) == 2 and all(map(is_payoff, last_two)) and not is_payoff(phrase):
+            return False
+    paid = [place for place, line in enumerate(phrases) if any(map(is_payoff, line[1:]))]
+    if not paid or any(len(line) > 1 for line in phrases[: paid[0]]):  # The header has wide gaps.
+        return bool(paid)
+    table = lines[: paid[-1] + 1]
+    return _in_line(table, _PHRASE) >= _in_line(table, _WORD)
+
+
+def _in_line(lines: list[str], cell: re.Pattern[str]) -> int:
+    """The most lines that have one number of cells. An indent counts as an empty one."""
+    counts = (len(cell.findall(line)) + line.startswith("  ") for line in lines)
+    widths = collections.Counter(count for count in counts if count > 1)
+    return max(widths.values(), default=0)
+
+
+def _columns(lines: list[list[_Span]]) -> list[_Span]:
+    """The runs of overlapping cells in the fullest lines; none, if those are not aligned."""
+    widest = max(map(len, lines), default=0)
+    runs: list[_Span] = []
+    sizes: list[int] = []
+    for start, end in sorted(span for line in lines if len(line) == widest for span in line):
+        if not runs or start >= runs[-1][1]:
+            runs.append((start, end))
+            sizes.append(0)
+        runs[-1] = runs[-1][0], max(runs[-1][1], end)
+        sizes[-1] += 1
+    # With an empty diagonal, every line lacks one column.
+    is_aligned = len(runs) == widest or (len(runs) == widest + 1 and min(sizes) > 1)
+    return runs if is_aligned and widest > 1 else []
+
+
+def _placed(line: str, spans: list[_Span], columns: list[_Span]) -> list[str] | None:
+    """The line's cells in their columns; None if two fall in one."""
+    cells = [""] * len(columns)
+    for start, end in (part for span in spans for part in _parts(line, span, columns)):
+        if cells[place := _nearest((start, end), columns)]:
+            return None
+        cells[place] = line[start:end]
+    return cells
+
+
+def _parts(line: str, span: _Span, columns: list[_Span]) -> Iterable[_Span]:
+    """A phrase that lies in several columns is several cells, with a single space between them."""
+    parts: dict[int, _Span] = {}
+    place = _nearest(span, columns)
+    for start, end in (word.span() for word in _WORD.finditer(line, *span)):
+        own = _nearest((start, end), columns)
+        if start < columns[own][1] and columns[own][0] < end:
+            place = own
+        parts[place] = parts.get(place, (start, end))[0], end
+    return parts.values()
+
+
+def _nearest(span: _Span, columns: list[_Span]) -> int:
+    """The first column that ``span`` overlaps, or else the nearest."""
+    after = min(bisect.bisect(columns, span[0], key=lambda column: column[1]), len(columns) - 1)
+    is_nearer = after and span[0] - columns[after - 1][1] < columns[after][0] - span[1]
+    return after - bool(is_nearer)

@@ -1,0 +1,116 @@
+"""Reads a table's columns as names or as scores, where some scores may be missing."""
+
+import collections
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from spiel_swap._util import checks, display
+from spiel_swap._util.arrays import Floats
+from spiel_swap.tables.headings import MISSING, WRITTEN_SCORES
+from spiel_swap.tables.numbers import Cell, is_clear_tuple, is_number, is_payoff, may_be_debt
+from spiel_swap.tables.sheet import SAMPLE_ROWS, Row, Source, Table, filled_in
+
+_SPREAD = re.compile(r"(?<=[\d%])\s*(?:\u00b1|\+/-)\s*[\d.,]+\s*%?$")  # As in "60.1 +/- 1.2".
+_WHOLE = re.compile(r"-?\d+")
+_LONGEST_LIST = 120  # Letters of the ignored headings in a reading.
+_SPELT = {**dict.fromkeys(MISSING, np.nan), **WRITTEN_SCORES}
+
+
+def most(answers: Iterable[bool]) -> bool:
+    """Whether more than half are true."""
+    tally = collections.Counter(answers)
+    return tally[True] > tally[False]
+
+
+def is_wordy(table: Table, column: int) -> bool:
+    """Whether most of what the column holds is no payoff."""
+    cells = (row.at(column) for row in table.body[:SAMPLE_ROWS])
+    return most(not is_payoff(cell) for cell in cells if cell != "")
+
+
+def holds_tuples(table: Table, column: int) -> bool:
+    """Whether the column plainly has several payoffs in a cell, and not an accountant's losses."""
+    cells = [row.at(column) for row in table.body[:SAMPLE_ROWS]]
+    tuples = [cell for cell in cells if is_clear_tuple(cell)]
+    is_mixed = len(tuples) < len(cells) and all(map(may_be_debt, tuples))
+    return 2 * len(tuples) > len(cells) and not is_mixed
+
+
+def lists_profiles(table: Table, columns: Sequence[int], once: bool = True) -> bool:
+    """Whether the rows have each combination of what these columns hold."""
+    cells = [filled_in(table.cells(column)) for column in columns]
+    size = math.prod(len(set(own)) for own in cells)
+    fits = size == len(table.body) if once else size <= len(table.body)
+    return fits and size == len(set(zip(*cells, strict=True)))
+
+
+def has_words(table: Table, column: int) -> bool:
+    """Whether most of what the column holds is neither a score nor the sign of a missing one."""
+    step = 1 + len(table.body) // SAMPLE_ROWS
+    cells = [row.at(column) for row in table.body[::step]]
+    telling = [cell for cell in cells if str(cell).casefold() not in _SPELT]
+    return most(not is_number(_without_spread(cell)) for cell in telling)
+
+
+def repeats(table: Table, column: int) -> bool:
+    """Whether two rows have the same cell in this column."""
+    return len(set(table.cells(column))) < len(table.body)
+
+
+def scores_in(rows: Sequence[Row], columns: Sequence[int], source: Source) -> Floats:
+    """The numbers in these cells, ``[rows, columns]``, with NaN for those that are missing."""
+    cells = [row.at(column) for row in source.in_time(rows) for column in columns]
+    texts = [cell for cell in set(cells) if isinstance(cell, str)]
+    spelt: dict[Cell, float] = {
+        text: _SPELT[text.casefold()] for text in texts if text.casefold() in _SPELT
+    }
+    bare: dict[Cell, Cell] = {text: _without_spread(text) for text in texts if _SPREAD.search(text)}
+    if not spelt and not bare:
+        return source.values(rows, columns)
+    instead = {**bare, **dict.fromkeys(spelt, 0.0)}
+    plain = [
+        Row(row.number, [instead.get(cell, cell) for cell in _full(row, columns)]) for row in rows
+    ]
+    meant = np.reshape([spelt.get(cell, 0.0) for cell in cells], (len(rows), len(columns)))
+    return source.values(plain, columns) + meant
+
+
+def as_given(names: Sequence[str], example: Cell) -> list[str | int]:
+    """The names as integers, if the data hold them so. ``example`` is one of their cells."""
+    are_numbers = isinstance(example, float) and all(map(_WHOLE.fullmatch, names))
+    return list(map(int, names)) if are_numbers else list(names)
+
+
+def headed(table: Table, heading: str, source: Source) -> int:
+    """The column that the user has named."""
+    titles = {table.heading(column): column for column in reversed(table.columns)}
+    if heading not in titles:
+        raise source.error(str(checks.unknown("column", heading, filter(None, titles))))
+    return titles[heading]
+
+
+def title(table: Table, column: int) -> str:
+    """What a sentence calls a column."""
+    return repr(table.heading(column)) if table.heading(column) else f"column {column + 1}"
+
+
+def several(names: Sequence[str | int], noun: str) -> str:
+    """Such as "1 task" or "12 agents"."""
+    return f"{len(names):,} {noun}{'s' * (len(names) != 1)}"
+
+
+def ignored(table: Table, columns: Sequence[int]) -> str:
+    """The end of a reading: the headings of columns that were not used."""
+    titles = ", ".join(filter(None, map(table.heading, columns)))
+    return titles and f"; ignored: {display.printable(titles, _LONGEST_LIST)}"
+
+
+def _full(row: Row, columns: Sequence[int]) -> list[Cell]:
+    return row.cells + [""] * (max(columns) + 1 - len(row.cells))
+
+
+def _without_spread(cell: Cell) -> Cell:
+    return _SPREAD.sub("", cell) if isinstance(cell, str) else cell
