@@ -49,3 +49,26 @@ def memory(size: float) -> str:
     unit, scale = ("GB", 1e9) if size >= 1e9 else ("MB", 1e6)
     rounded = float(f"{size / scale:.2g}")
     return f"{count(rounded) if rounded >= 10 else rounded} {unit}"
+
+
+def some(names: Sequence[object], count: int = 3) -> str:
+    """The first few names, and how many more there are.
+
+    Example:
+        >>> some(["ash", "birch", "cedar", "elm"])
+        'ash, birch, cedar and 1 more'
+    """
+    shown = (printable(str(name), 40) for name in names[:count])
+    first = ", ".join(f"'{name}'" if ", " in name and "'" not in name else name for name in shown)
+    return first + f" and {len(names) - count:,} more" * (len(names) > count)
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names in quotes, as a sentence has them."""
+    *others, last = map(repr, names)
+    return printable(f"{', '.join(others)} and {last}" if others else last, 200)
+
+
+def several(names: Sequence[object], noun: str) -> str:
+    """Such as "1 task" or "12 agents"."""
+    return f"{len(names):,} {noun}{'s' * (len(names) != 1)}"

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 from absl import flags
@@ -9,12 +10,16 @@ from absl import flags
 from spiel_swap import objectives
 from spiel_swap._runtime.files import as_path
 from spiel_swap._util import specs
+from spiel_swap.cli.console import Console, Exit
 from spiel_swap.errors import InputError
 from spiel_swap.evaluation.concepts import CONCEPTS
+from spiel_swap.games.base import Loading
 from spiel_swap.games.files.read import ENDINGS, is_file, is_table_file
-from spiel_swap.games.from_table.games import FLAGS, Choices
+from spiel_swap.games.from_table.games import Choices
 from spiel_swap.games.load import TableSource
 from spiel_swap.methods.names import METHODS
+from spiel_swap.tables import roles
+from spiel_swap.tables.sheet import Source
 
 GAME = (
     "A game is an OpenSpiel name such as 'kuhn_poker(players=3)', a classic such as chicken, or a "
@@ -49,19 +54,54 @@ def define_table(values: flags.FlagValues) -> None:
     flags.DEFINE_list("type_columns", None, text, values)
     text = "The heading of the prior probability of each row's types."
     flags.DEFINE_string("probability_column", None, text, values)
-    flags.DEFINE_string("sheet", None, "The sheet of a workbook to read.", values)
     flags.DEFINE_bool("average", False, "Takes the mean where a profile has several rows.", values)
+    define_cells(values)
+
+
+def define_cells(values: flags.FlagValues) -> None:
+    """The flags that say where a table is, and how its numbers are written."""
+    flags.DEFINE_string("sheet", None, "The sheet of a workbook to read.", values)
+    text = "The rectangle that is the table, such as B3:F20. Nothing is then guessed."
+    flags.DEFINE_string("cells", None, text, values)
+    text = (
+        "Whether the first row is a header. With false, the columns are called A, B, C and so on."
+    )
+    flags.DEFINE_bool("header", None, text, values)
     text = "The decimal mark, a point or a comma, where a table does not show it."
     flags.DEFINE_string("decimal", None, text, values)
 
 
+def define_preview(values: flags.FlagValues) -> None:
+    """``--preview``. ``show_preview`` carries it out."""
+    text = "Shows how each cell of a table was read, and solves nothing."
+    flags.DEFINE_bool("preview", False, text, values)
+
+
+def show_preview(read: Callable[[Loading], str], console: Console) -> Exit:
+    """Prints a table's cells and what ``read`` says of them. A refused table is shown too."""
+    attempts: list[Source] = []
+    try:
+        reading = read(Loading(tables=attempts))
+    except InputError:
+        if attempts and not console.as_json:
+            console.print(roles.preview(attempts[0]))
+        raise
+    if not attempts:
+        raise InputError("--preview is for a table, such as a .csv file. Leave it out.")
+    cells = roles.preview(next(one for one in attempts if one.account.uses or one.account.sheets))
+    console.report(f"{cells}\n\nRead as {reading}.", {"preview": cells, "reading": reading})
+    return Exit.OK
+
+
 def game_source(values: flags.FlagValues, game: str | None) -> Any:
     """``game`` as a source of a game, with what the flags of ``define_table`` say about it."""
-    said = {name: values[flag].value for name, flag in FLAGS.items() if values[flag].value}
+    named = {field.name: Choices.FLAGS.get(field.name, field.name) for field in fields(Choices)}
+    said = {name: values[flag].value for name, flag in named.items()}
+    said = {name: one for name, one in said.items() if one or (name, one) == ("header", False)}
     if not said:
         return game
     if game is None or not is_table_file(game):
-        flag = FLAGS[next(iter(said))]
+        flag = named[next(iter(said))]
         raise InputError(f"--{flag} is for a game in a table, such as a .csv file. Leave it out.")
     if not all("=" in pair for pair in said.get("types", [])):
         raise InputError("--type_columns takes pairs of headings, such as incumbent=type.")

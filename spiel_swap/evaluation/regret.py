@@ -27,8 +27,6 @@ class Regrets:
         internal: The largest single swap, under the mixed strategies (Stoltz and Lugosi, 2005).
         realised_swap: ``swap`` for the actions that were drawn (Foster and Vohra, 1998).
         realised_pairs: Every profitable swap of a drawn action, summed (Foster and Vohra, 1999).
-        kind: ``"bound"`` if a tree's strategies are too many to list. ``swap`` is then an upper
-            bound, and ``internal`` is NaN, as ``realised_pairs`` is for any large tree.
     """
 
     external: float
@@ -36,7 +34,19 @@ class Regrets:
     internal: float
     realised_swap: float
     realised_pairs: float
-    kind: Literal["exact", "bound"] = "exact"
+
+    @property
+    def kind(self) -> Literal["exact", "bound"]:
+        """``"bound"`` if a tree's strategies are too many to list.
+
+        ``swap`` is then an upper bound, and ``internal`` is NaN, as ``realised_pairs`` is for any
+        large tree.
+        """
+        return "bound" if np.isnan(self.internal) else "exact"
+
+    def __repr__(self) -> str:
+        fields = (f"{name}={value!r}" for name, value in vars(self).items())
+        return f"Regrets({', '.join(fields)}{', swap is a bound' * (self.kind == 'bound')})"
 
 
 class RegretTracker:

@@ -1,7 +1,7 @@
 """The regrets of play on a treeplex, where the actions are the pure strategies."""
 
 import math
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,7 +36,7 @@ class TreeDays:
             _add(self._mixed, part, rewards / len(parts))
         _add(self._drawn, tree.plan(drawn), rewards)
 
-    def regrets(self) -> tuple[float, float, float, float, float, Literal["exact", "bound"]]:
+    def regrets(self) -> tuple[float, float, float, float, float]:
         """The fields of ``Regrets``."""
         tree, (plans, rewards), drawn = self._tree, _lanes(self._mixed), _lanes(self._drawn)
         with single_threaded_blas():
@@ -44,14 +44,8 @@ class TreeDays:
             external = float(external - np.vdot(plans, rewards))
             realised = float(tree.regrets(*drawn).sum()), self._all_pairs(*drawn)
             if (swaps := self._swaps(plans, rewards)) is None:
-                return (
-                    external,
-                    float(tree.regrets(plans, rewards).sum()),
-                    math.nan,
-                    *realised,
-                    "bound",
-                )
-        return external, float(swaps.sum()), float(swaps.max()), *realised, "exact"
+                return external, float(tree.regrets(plans, rewards).sum()), math.nan, *realised
+        return external, float(swaps.sum()), float(swaps.max()), *realised
 
     def _swaps(self, plans: Floats, rewards: Floats) -> Floats | None:
         """What the best replacement of each strategy gains; None if they are too many."""

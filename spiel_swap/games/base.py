@@ -17,6 +17,7 @@ from spiel_swap._util.arrays import BATCH_FLOATS, Floats, batches
 from spiel_swap.errors import InputError
 from spiel_swap.games.files import saving
 from spiel_swap.games.treeplex import Treeplex
+from spiel_swap.tables.sheet import Source
 
 MAX_NODES = 5_000_000  # For a tree that nobody asked for: half a minute of walking.
 _ROUNDING = 1e-14  # What a few dozen operations may have done to a payoff, relative to its size.
@@ -65,6 +66,7 @@ class Loading:
         deadline: The reading of ``now()`` at which loading gives up.
         progress: Whether long work may show a bar, if standard error is a terminal.
         cluster: The Dask workers that share a walk, if any do.
+        tables: If a preview is wanted, collects each attempt at reading a table.
     """
 
     chance_samples: int | None = None
@@ -74,6 +76,7 @@ class Loading:
     deadline: float = math.inf
     progress: bool = False
     cluster: Workers | None = None
+    tables: list[Source] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", checks.whole("seed", self.seed, 0))

@@ -107,6 +107,8 @@ def read_table(
     sheet: str | None = None,
     average: bool = False,
     decimal: str | None = None,
+    cells: str | None = None,
+    header: bool | None = None,
 ) -> Game:
     """Reads a table of payoffs. Where it has two readings, the error names the argument for each.
 
@@ -116,7 +118,7 @@ def read_table(
         source: The path of a workbook or of a text file, or a DataFrame.
         structure: For a table ``A`` with one number for each profile: ``"zero_sum"`` is
             ``(A, -A)``, ``"symmetric"`` is ``(A, A.T)``, and ``"common"`` is ``(A, A)``.
-        actions: The heading of each player's column of actions.
+        actions: The heading or the letter of each player's column of actions.
         payoffs: The heading of each player's column of payoffs, or the title of its block or
             sheet; with a structure, just one. Other columns are passed over.
         types: For each player with a private type, ``{its column of actions: that of its type}``.
@@ -124,6 +126,8 @@ def read_table(
         sheet: The title of the sheet to read.
         average: Takes the mean where a profile has several rows, as repeated runs do.
         decimal: The decimal mark, ``"."`` or ``","``, where the table does not show it.
+        cells: The rectangle that is the table, such as ``"B3:F20"``. Nothing is then guessed.
+        header: Whether the first row is one. If False, the columns are called A, B, C and so on.
     """
     choices = Choices.of(
         structure=structure,
@@ -134,6 +138,8 @@ def read_table(
         sheet=sheet,
         average=average,
         decimal=decimal,
+        cells=cells,
+        header=header,
     )
     return load(TableSource(source, choices), Loading())
 

@@ -42,6 +42,9 @@ def rate(
     average: bool = False,
     sheet: str | None = None,
     decimal: str | None = None,
+    cells: str | None = None,
+    header: bool | None = None,
+    tasks: Name | Iterable[Name] = (),
     time_limit: float | None = 600.0,
     progress: bool = False,
     n_jobs: int = 1,
@@ -62,7 +65,7 @@ def rate(
         bootstrap: The number of resamples of the matches or the tasks, for 95% intervals.
         seed: The seed of those resamples.
         fill: What stands for a missing score: a number, or the ``"worst"`` or ``"mean"`` score on
-            that task or against that opponent.
+            that task or against that opponent. ``"drop"`` leaves out the agents that miss one.
         diagonal: What an agent scores against itself.
         lower_is_better: The tasks whose scores are costs; or True if all scores are.
         rescale: Maps each task's scores to [0, 1].
@@ -74,7 +77,8 @@ def rate(
             ``"wins"``, if the higher of two scores wins; or each agent's ``"own"`` payoff.
         outcomes: The first agent's score for each word of a log, from 0 to 1. None skips the row.
         average: Takes the mean where an agent has several scores on one task.
-        sheet, decimal: See ``read_table``.
+        sheet, decimal, cells, header: See ``read_table``.
+        tasks: The tasks to rate, by their headings or their columns' letters. By default, all.
         time_limit: In seconds, reading and resamples included. None for no limit.
         progress: Shows a bar for the resamples, if standard error is a terminal.
         n_jobs: The processes that share the resamples; -1 for one per core.
@@ -103,6 +107,9 @@ def rate(
         average=average,
         sheet=sheet,
         decimal=decimal,
+        cells=cells,
+        header=header,
+        tasks=tasks,
     )
     with open_workers(n_jobs, scheduler, budget.deadline) as workers:
         contest = read_contest(data, hints, Loading(deadline=budget.deadline + GRACE_SECONDS))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spiel_swap._util.arrays import Floats, Ints
 
@@ -38,6 +39,11 @@ class Matches(NamedTuple):
         """The rows with two different agents."""
         kept = self.agents[0] != self.agents[1]
         return Matches(self.agents[:, kept], self.scores[:, kept], self.counts[kept])
+
+    def among(self, is_kept: NDArray[np.bool_]) -> "Matches":
+        """The rows between some of the agents, who are numbered afresh."""
+        rows, numbers = is_kept[self.agents].all(axis=0), np.cumsum(is_kept) - 1
+        return Matches(numbers[self.agents[:, rows]], self.scores[:, rows], self.counts[rows])
 
     def by_pair(self) -> list[Ints]:
         """The rows of each pair of agents. Who came first matters if only the first has a score."""

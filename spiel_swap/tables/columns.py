@@ -1,4 +1,4 @@
-"""Reads a table's columns as names or as scores, where some scores may be missing."""
+"""What a table's columns hold, and how they are read where some numbers may be missing."""
 
 import collections
 import math
@@ -7,15 +7,20 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from spiel_swap._util import checks, display
+from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
 from spiel_swap.tables.headings import MISSING, WRITTEN_SCORES
-from spiel_swap.tables.numbers import Cell, is_clear_tuple, is_number, is_payoff, may_be_debt
-from spiel_swap.tables.sheet import SAMPLE_ROWS, Row, Source, Table, filled_in
+from spiel_swap.tables.numbers import (
+    Cell,
+    is_clear_tuple,
+    is_payoff,
+    is_score,
+    may_be_debt,
+    without_spread,
+)
+from spiel_swap.tables.sheet import SAMPLE_ROWS, Row, Source, Table, Whole, filled_in, letters
 
-_SPREAD = re.compile(r"(?<=[\d%])\s*(?:\u00b1|\+/-)\s*[\d.,]+\s*%?$")  # As in "60.1 +/- 1.2".
 _WHOLE = re.compile(r"-?\d+")
-_LONGEST_LIST = 120  # Letters of the ignored headings in a reading.
 _SPELT = {**dict.fromkeys(MISSING, np.nan), **WRITTEN_SCORES}
 
 
@@ -52,7 +57,12 @@ def has_words(table: Table, column: int) -> bool:
     step = 1 + len(table.body) // SAMPLE_ROWS
     cells = [row.at(column) for row in table.body[::step]]
     telling = [cell for cell in cells if str(cell).casefold() not in _SPELT]
-    return most(not is_number(_without_spread(cell)) for cell in telling)
+    return most(not is_score(cell) for cell in telling)
+
+
+def is_result(cell: Cell) -> bool:
+    """Whether the cell holds a score, in figures or as a sign such as that for a half."""
+    return is_score(cell) or str(cell).casefold() in WRITTEN_SCORES
 
 
 def repeats(table: Table, column: int) -> bool:
@@ -67,7 +77,7 @@ def scores_in(rows: Sequence[Row], columns: Sequence[int], source: Source) -> Fl
     spelt: dict[Cell, float] = {
         text: _SPELT[text.casefold()] for text in texts if text.casefold() in _SPELT
     }
-    bare: dict[Cell, Cell] = {text: _without_spread(text) for text in texts if _SPREAD.search(text)}
+    bare: dict[Cell, Cell] = {t: own for t in texts if (own := without_spread(t)) != t}
     if not spelt and not bare:
         return source.values(rows, columns)
     instead = {**bare, **dict.fromkeys(spelt, 0.0)}
@@ -80,37 +90,24 @@ def scores_in(rows: Sequence[Row], columns: Sequence[int], source: Source) -> Fl
 
 def as_given(names: Sequence[str], example: Cell) -> list[str | int]:
     """The names as integers, if the data hold them so. ``example`` is one of their cells."""
-    are_numbers = isinstance(example, float) and all(map(_WHOLE.fullmatch, names))
+    are_numbers = isinstance(example, float | Whole) and all(map(_WHOLE.fullmatch, names))
     return list(map(int, names)) if are_numbers else list(names)
 
 
-def headed(table: Table, heading: str, source: Source) -> int:
-    """The column that the user has named."""
-    titles = {table.heading(column): column for column in reversed(table.columns)}
-    if heading not in titles:
-        raise source.error(str(checks.unknown("column", heading, filter(None, titles))))
-    return titles[heading]
+def headed(table: Table, name: str, source: Source, among: Sequence[int] | None = None) -> int:
+    """The column that the user has named: by its heading, in any capitals, or by its letter."""
+    columns = table.columns if among is None else among
+    exact = [column for column in columns if table.heading(column) == name]
+    alike = [column for column in columns if table.heading(column).casefold() == name.casefold()]
+    for column in exact or alike or [column for column in columns if letters(column) == name]:
+        return column
+    raise source.error(str(checks.unknown("column", name, map(table.label, columns))))
 
 
 def title(table: Table, column: int) -> str:
     """What a sentence calls a column."""
-    return repr(table.heading(column)) if table.heading(column) else f"column {column + 1}"
-
-
-def several(names: Sequence[str | int], noun: str) -> str:
-    """Such as "1 task" or "12 agents"."""
-    return f"{len(names):,} {noun}{'s' * (len(names) != 1)}"
-
-
-def ignored(table: Table, columns: Sequence[int]) -> str:
-    """The end of a reading: the headings of columns that were not used."""
-    titles = ", ".join(filter(None, map(table.heading, columns)))
-    return titles and f"; ignored: {display.printable(titles, _LONGEST_LIST)}"
+    return repr(table.heading(column)) if table.heading(column) else f"column {letters(column)}"
 
 
 def _full(row: Row, columns: Sequence[int]) -> list[Cell]:
     return row.cells + [""] * (max(columns) + 1 - len(row.cells))
-
-
-def _without_spread(cell: Cell) -> Cell:
-    return _SPREAD.sub("", cell) if isinstance(cell, str) else cell

@@ -68,7 +68,7 @@ _SEATS = [  # The words that tell the first agent of a match from the second.
     )
 ]
 _WINNERS = vocabulary("winner victor")
-_OUTCOMES = _WINNERS | vocabulary("result outcome win won verdict vote preference preferred")
+_OUTCOMES = _WINNERS | vocabulary("result outcome ftr win won verdict vote preference preferred")
 _WINS = vocabulary("win wins won winner victory w true yes")
 _LOSSES = vocabulary("loss losses lose loses lost defeat l false no")
 _TIES = vocabulary("tie ties tied draw draws drawn drew bothbad both neither equal")
@@ -79,11 +79,18 @@ _COUNTS = vocabulary("count counts n games matches battles played")
 _RATINGS = vocabulary("elo rating rank seed")
 _PLACES = vocabulary("rank ranking pos position place id index idx nr seed date timestamp")
 _SPREADS = vocabulary("std stdev stddev sd sem stderr")
-_COSTS = vocabulary("loss latency cost perplexity ppl mse rmse mae wer regret")
+_DATES = vocabulary("date dates released updated submitted created timestamp")
+_UNITS = vocabulary("unit units pt pts points pct percent ms s sec secs seconds min mb gb usd eur")
+_GROUPS = vocabulary(
+    "models agents systems methods baselines engines teams group tier section family league "
+    "division large medium small open closed proprietary others"
+)
+_COSTS = vocabulary("error errors wrong loss latency cost perplexity ppl mse rmse mae wer regret")
+_COUNT_OF = re.compile(r"(?:n|num|number of|#)[_ .]", re.IGNORECASE)
 _VERSUS = re.compile(r"^(?:vs|v|versus|against)[\s._:]+")
 
 MISSING = {"", *vocabulary("- -- \u2013 \u2014 ? * x na n/a #n/a nan null none")}
-WRITTEN_SCORES = {"true": 1.0, "false": 0.0, "\u00bd": 0.5}
+WRITTEN_SCORES = {"true": 1.0, "false": 0.0, "\u00bd": 0.5, "=": 0.5}
 
 
 def words(heading: str) -> set[str]:
@@ -128,6 +135,12 @@ def own_words(headings: Sequence[str]) -> list[set[str]]:
 def share_a_word(headings: Sequence[str]) -> bool:
     """Whether some word is in all the headings."""
     return bool(set.intersection(*map(words, headings)))
+
+
+def are_twins(first: str, second: str) -> bool:
+    """Whether headings are alike, as are "FTHG" and "FTAG", or "home goals" and "away goals"."""
+    differences = sum(map(str.__ne__, first, second)) + abs(len(first) - len(second))
+    return differences <= 1 or share_a_word([first, second])
 
 
 def says_player(heading: str) -> bool:
@@ -310,7 +323,34 @@ def is_bookkeeping(heading: str) -> bool:
 def is_no_task(heading: str) -> bool:
     """Whether a grid's column is like a rank or a spread. Tasks have all kinds of name."""
     own = words(heading)
-    return heading == "#" or bool(own & _SPREADS) or (bool(own) and own <= _PLACES)
+    is_spread = own & _SPREADS or ("standard" in own and own & _WORDS[Role.SPREAD])
+    is_count = _COUNT_OF.match(heading)
+    return heading == "#" or bool(is_spread or is_count) or (bool(own) and own <= _PLACES)
+
+
+def says_date(heading: str) -> bool:
+    """Whether the heading is like "release date". A task may be too, so its numbers must agree."""
+    return bool(words(heading) & _DATES)
+
+
+def says_missing(text: str) -> bool:
+    """Whether the text marks a missing value, and is hardly ever a name."""
+    return text.casefold() in MISSING - {"", "x", "*", "none", "na"}
+
+
+def says_unit(text: str) -> bool:
+    """Whether the text is like "%" or "(ms)"."""
+    return words(text) <= _UNITS and text.casefold() not in MISSING
+
+
+def says_group(text: str) -> bool:
+    """Whether a name with no numbers beside it is like "Open models" or "Baselines:"."""
+    return text.endswith(":") or bool(words(text) & _GROUPS)
+
+
+def says_half_time(heading: str) -> bool:
+    """Whether the heading is that of a score before the end."""
+    return bool(words(heading) & {"ht", "half", "halftime"})
 
 
 def bare_name(label: str) -> str:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from spiel_swap._util.arrays import Floats
+from spiel_swap.tables.questions import Reading
 
 
 @dataclasses.dataclass(frozen=True)
@@ -28,6 +29,10 @@ Cell = str | float | Moment | Formula  # "" if it is empty.
 class BadCell(Exception):
     """A cell cannot be read. The message follows the cell's name, and ends with a remedy."""
 
+    def __init__(self, fault: str, *remedies: Reading) -> None:
+        super().__init__(fault)
+        self.remedies = remedies
+
 
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
@@ -35,6 +40,7 @@ _SPACES = dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), " ")
 _PLAIN_TEXT = _FULL_WIDTH | _DASHES | _SPACES | {ord("\u2019"): "'", ord("\u3001"): ","}
 
 _PLAIN_NUMBER = re.compile(r"-?\d+(?:([.,])(?!\d{3}$)\d+)?")  # With no doubt about thousands.
+_SPREAD = re.compile(r"(?<=[\d%])\s*(?:\u00b1|\+/-)\s*[\d.,]+\s*%?$")
 _NOT_PLAIN = re.compile(r"[^-+.0-9eE]")
 # Stars, daggers and underlines, which mark best responses. Between two digits a star is no mark.
 _MARKS = re.compile(r"(?<![\d*_])[*_]++|(?<![*_])\^?[*_]++(?!\d)|\^?[\u2217\u22c6★†‡]|\u0332")
@@ -77,6 +83,16 @@ def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, float)
     return bool(_PLAIN_NUMBER.fullmatch(cell) or _readings(cell))
+
+
+def is_score(cell: Cell) -> bool:
+    """Whether the cell reads as one number, perhaps with its spread."""
+    return is_number(without_spread(cell))
+
+
+def without_spread(cell: Cell) -> Cell:
+    """The 60.1 of "60.1 +/- 1.2"."""
+    return _SPREAD.sub("", cell) if isinstance(cell, str) else cell
 
 
 def is_part(cell: Cell) -> bool:
@@ -164,8 +180,8 @@ class Numbers:
             return by_mark["."]
         small, large = sorted(values, key=abs)
         raise BadCell(
-            f"holds {cell!r}, which could be {small:g} or {large:g}. Say which mark is the decimal "
-            'one: pass decimal="." or decimal="," to read_table (--decimal=. or --decimal=,).'
+            f"holds {cell!r}, which could be {small:g} or {large:g}.",
+            *(Reading(f"{value:g}", {"decimal": mark}) for mark, value in by_mark.items()),
         )
 
     def _by_mark(self, text: str) -> dict[str, float]:

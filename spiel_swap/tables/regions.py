@@ -1,4 +1,4 @@
-"""Cuts a table that holds several grids, one under another or side by side, into those blocks."""
+"""The regions of a table: its blocks, if it holds several grids, and each grid's margins."""
 
 import itertools
 import re
@@ -11,6 +11,7 @@ from spiel_swap.tables import headings
 from spiel_swap.tables.columns import holds_tuples, is_wordy
 from spiel_swap.tables.header import has_payoffs, is_bare, used_columns, with_index_names
 from spiel_swap.tables.numbers import Cell, is_number, is_payoff, is_tuple, plain_values
+from spiel_swap.tables.questions import Reading
 from spiel_swap.tables.sheet import NO_HEADER, Row, Source, Table, filled_in, text_in
 
 _TALLEST_BLOCK = 5000  # Rows. A table with no second block by then is not searched further.
@@ -19,6 +20,8 @@ _LEAST_COUNT = 3  # Fewer numbers than this count up from 0 by chance too often.
 
 def find_blocks(table: Table, source: Source) -> list[Table]:
     """The blocks, in reading order. Most tables are one."""
+    if not table.header.cells:
+        return [table]
     opening = table._replace(body=table.body[:_TALLEST_BLOCK])
     stacked = _stacked(table, source) if len(_stacked(opening, source)) > 1 else [table]
     if len(stacked) > 1:
@@ -192,7 +195,8 @@ def find_margins(
     """
     first, *rest = table.columns
     if not table.header.cells or not rest:
-        return Margins(table, [], table.columns)
+        has_names = bool(rest) and source.has_header is False and is_wordy(table, first)
+        return Margins(table, [first], rest) if has_names else Margins(table, [], table.columns)
     if size > 1:
         _check_for_names(table, source)
     elif _may_lack_names(table) and not is_repeated:
@@ -257,7 +261,7 @@ def _has_row_names(table: Table, is_square: bool, source: Source) -> bool:
 def _has_header(table: Table, is_square: bool, source: Source) -> bool:
     """For a first row that starts with a word, as the rows under it do."""
     labels = [table.header.at(column) for column in table.columns[1:]]
-    if table.index_width is not None or not all(map(is_number, labels)):
+    if table.index_width is not None or source.has_header or not all(map(is_number, labels)):
         return True
     if (are_names := _are_names(labels, len(table.body), is_square)) is None:
         raise source.cell_error(
@@ -265,6 +269,8 @@ def _has_header(table: Table, is_square: bool, source: Source) -> bool:
             table.columns[1],
             "starts a row of numbers that could be payoffs, or the names of actions. If they are "
             "names, empty the cell before them; otherwise add a row of names.",
+            Reading("names", {"header": True}),
+            Reading("numbers", {"header": False}),
         )
     return are_names
 

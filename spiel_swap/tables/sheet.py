@@ -13,8 +13,9 @@ import numpy as np
 from spiel_swap._runtime.clock import now
 from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap._util.checks import MAX_MAGNITUDE
-from spiel_swap.errors import InputError, TooLargeError
+from spiel_swap.errors import TooLargeError
 from spiel_swap.tables.numbers import BadCell, Cell, Numbers, not_payoffs, plain_values
+from spiel_swap.tables.questions import Question, Reading, Said
 
 _Item = TypeVar("_Item")
 
@@ -46,6 +47,14 @@ class Row(NamedTuple):
 
 
 NO_HEADER = Row(0, [])
+
+
+class Lone(str):
+    """Text that has a line to itself, or is set off as a title. It is no row with empty cells."""
+
+
+class Whole(str):
+    """An integer with more digits than a float holds, such as an id."""
 
 
 class Table(NamedTuple):
@@ -81,6 +90,40 @@ class Table(NamedTuple):
         """The text over a column."""
         return text_in(self.header.at(column))
 
+    def label(self, column: int) -> str:
+        """What a user calls a column: its heading, or for want of one its letter."""
+        return self.heading(column) or letters(column)
+
+
+class Use(NamedTuple):
+    """A table as it was read: its rows of headings, and its columns of names and of numbers."""
+
+    table: Table
+    headers: Sequence[Row]
+    names: Sequence[int]
+    numbers: Sequence[int]
+
+
+@dataclasses.dataclass
+class Account:
+    """What a reader has done with a sheet. ``roles`` works out the rest.
+
+    Attributes:
+        rows: All that the sheet has.
+        reasons, columns, labels: Why a row or a column was passed over: by its number, or, for
+            one that was first read, by its name.
+        remarks: What else the reading should say.
+        sheets: The parts of a table that takes up several sheets.
+    """
+
+    rows: Sequence[Row] = ()
+    remarks: list[str] = dataclasses.field(default_factory=list)
+    uses: list[Use] = dataclasses.field(default_factory=list)
+    reasons: dict[int, str] = dataclasses.field(default_factory=dict)
+    columns: dict[int, str] = dataclasses.field(default_factory=dict)
+    labels: dict[str, str] = dataclasses.field(default_factory=dict)
+    sheets: list["Source"] = dataclasses.field(default_factory=list)
+
 
 def column_of(rows: Iterable[Row], column: int) -> list[Cell]:
     """The cell of each row in ``column``."""
@@ -97,7 +140,8 @@ def rows_of(records: Iterable[Sequence[Any]]) -> Iterator[Row]:
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            yield Row(number, cells)
+            is_lone = len(record) == 1 and isinstance(cells[0], str)
+            yield Row(number, [Lone(cells[0])] if is_lone else cells)
 
 
 def gathered(rows: Iterable[Row]) -> list[Row]:
@@ -117,13 +161,15 @@ def filled_in(cells: Iterable[Cell]) -> list[Cell]:
     return [last := last if cell == "" else cell for cell in cells]
 
 
+def letters(column: int) -> str:
+    """A column as spreadsheets name it. Columns count from 0."""
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
 def spreadsheet_place(row: int, column: int) -> str:
-    """A cell as spreadsheets name it. Columns count from 0."""
-    letters, left = "", column + 1
-    while left:
-        left, letter = divmod(left - 1, 26)
-        letters = chr(ord("A") + letter) + letters
-    return f"cell {letters}{row}"
+    """A cell as spreadsheets name it."""
+    return f"cell {letters(column)}{row}"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -138,6 +184,11 @@ class Source:
         decimal: The decimal mark, if the user has said it.
         sheet: The title of the sheet, if the workbook has others.
         may_lack_numbers: Whether the table may hold words alone, as a log of matches does.
+        may_be_turned: Whether the rows could be the columns of the table that the user knows.
+        is_stated: Whether the user has said which cells are the table, so that none is guessed at.
+        has_header: Whether its first row is one, if the user has said.
+        account: Where a reader notes what it has used.
+        attempts: If a preview is wanted, collects the source of each attempt at reading.
     """
 
     name: str
@@ -147,27 +198,45 @@ class Source:
     decimal: str | None = None
     sheet: str = ""
     may_lack_numbers: bool = False
+    may_be_turned: bool = False
+    is_stated: bool = False
+    has_header: bool | None = None
+    account: Account = dataclasses.field(default_factory=Account)
+    attempts: list["Source"] | None = None
 
     @property
     def has_decimal_commas(self) -> bool:
         """Whether they are to be expected: spreadsheets then part cells with semicolons."""
         return self.decimal == "," if self.decimal else self.separator == ";"
 
-    def error(self, message: str) -> InputError:
-        """The error for a fault of the whole table."""
-        sheet = f", sheet {self.sheet!r}" if self.sheet else ""
-        return InputError(f"{self.name}{sheet}: {message}")
+    def anew(self, rows: Sequence[Row], said: Said) -> "Source":
+        """The source for one attempt at reading ``rows``."""
+        account = Account(rows, list(self.account.remarks))
+        stated: dict[str, Any] = {"is_stated": said.cells is not None, "has_header": said.header}
+        source = dataclasses.replace(self, decimal=said.decimal, account=account, **stated)
+        if self.attempts is not None:
+            self.attempts.append(source)
+        return source
 
-    def cell_error(self, row: Row, column: int, fault: object) -> InputError:
+    def use(self, table: Table, names: Sequence[int], numbers: Sequence[int], *above: Row) -> None:
+        """Notes that a table has been read, with any rows of headings ``above`` its header."""
+        self.account.uses.append(Use(table, [*above, table.header], names, numbers))
+
+    def error(self, message: str, *remedies: Reading) -> Question:
+        """The error for a fault of the whole table. Each remedy is tried before it is offered."""
+        sheet = f", sheet {self.sheet!r}" if self.sheet else ""
+        return Question(f"{self.name}{sheet}: {message}", remedies)
+
+    def cell_error(self, row: Row, column: int, fault: object, *remedies: Reading) -> Question:
         """The error for a fault of one cell."""
-        return self.error(f"{self.place(row.number, column)} {fault}")
+        return self.error(f"{self.place(row.number, column)} {fault}", *remedies)
 
     def read(self, row: Row, column: int, reader: Callable[..., _Item], *arguments: Any) -> _Item:
         """``reader(cell, *arguments)``, with an error that names the cell if it is bad."""
         try:
             return reader(row.at(column), *arguments)
         except BadCell as fault:
-            raise self.cell_error(row, column, fault) from None
+            raise self.cell_error(row, column, fault, *fault.remedies) from None
 
     def in_time(self, items: Iterable[_Item]) -> Iterator[_Item]:
         """``items``, for as long as the time limit allows."""
@@ -226,6 +295,11 @@ class Sheet(NamedTuple):
     source: Source
     title: str = ""
 
+    def anew(self, said: Said, is_named: bool) -> "Sheet":
+        """The sheet for one attempt at reading. Errors give its title if it ``is_named``."""
+        source = dataclasses.replace(self.source, sheet=self.title * is_named)
+        return self._replace(source=source.anew(self.rows, said))
+
 
 def payoff(cell: Cell, numbers: Numbers) -> float:
     """The number in ``cell``, if a game can hold it."""
@@ -247,3 +321,9 @@ def name_in(cell: Cell, what: str) -> str:
 def text_in(cell: Cell) -> str:
     """What any cell says, as a title or a heading. It may be empty."""
     return name_in(cell, "a heading") if isinstance(cell, str | float) and cell != "" else str(cell)
+
+
+def texts_in(given: Any) -> list[str]:
+    """One name or several, as a user gave them, in the form that a table has them."""
+    names = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return [text_in(name if isinstance(name, float) else str(name)) for name in names]

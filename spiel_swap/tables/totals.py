@@ -56,9 +56,12 @@ def sums_up(label: str, line: Floats, others: Floats) -> bool:
     return len(others) > 1 and min(misses) <= slack
 
 
-def tell(label: str, is_total: bool, source: Source, what: str = "an action") -> None:
-    """Warns of what was done with a line whose label suggests totals."""
-    if is_total:
+def is_passed_over(label: str, is_total: bool, source: Source, what: str = "an action") -> bool:
+    """Decides on a line whose label suggests totals, and warns of what is done."""
+    if is_total and source.is_stated:
+        warn(f"{source.name}: {label!r} holds totals, and is read as {what}, since it is in cells.")
+    elif is_total:
+        source.account.labels[label] = "totals"
         warn(
             f"{source.name}: {label!r} holds totals, and is passed over. "
             f"If it is {what}, rename it."
@@ -68,3 +71,4 @@ def tell(label: str, is_total: bool, source: Source, what: str = "an action") ->
             f"{source.name}: {label!r} is read as {what}, since it is neither the sum nor the "
             "mean of the others. If it holds totals, delete it."
         )
+    return is_total and not source.is_stated

@@ -28,7 +28,7 @@ def test_the_flags_that_a_refusal_offers_work(run, capfd):
     text = pathlib.Path("entry.csv").read_text().replace("incumbent", '"Bo\'s, Inc"', 1)
     pathlib.Path("entry.csv").write_text(text.replace("incumbent payoff", "profit"))
     code, _, error = run("solve --game=entry.csv")
-    flags = error.split(" (--")[2].partition(");")[0]
+    flags = error.split(" (--")[2].partition("), which")[0]
     assert (code, main(shlex.split(f"solve --game=entry.csv --objective=1,0 --{flags}"))) == (2, 0)
     assert "Bo's, Inc  strong" in capfd.readouterr().out
 

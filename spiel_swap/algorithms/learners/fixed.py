@@ -51,8 +51,8 @@ def check_fit(learner: Learner, game: Game, player: int) -> None:
     ours, theirs = game.treeplexes[player], learner.treeplex
     if not all(np.array_equal(getattr(ours, a), getattr(theirs, a)) for a in _SHAPE):
         raise InputError(
-            f"The learner of player {player} was not made for {game.name!r}. Make each with "
-            "game.treeplexes[player]."
+            f"The learner of player {player} was not made for {game.name!r}. Make a separate "
+            "learner for each, with game.treeplexes[player]."
         )
 
 

@@ -25,10 +25,14 @@ def define(values: flags.FlagValues) -> None:
     flags.DEFINE_string("game", None, f"{options.GAME} Required.", values)
     options.define_loading(values)
     options.define_table(values)
+    options.define_preview(values)
 
 
 def run(values: flags.FlagValues, console: Console) -> Exit:
     source = options.required(values, "game", "kuhn_poker")
+    if values.preview:
+        table = options.game_source(values, source)
+        return options.show_preview(lambda loading: load(table, loading).reading, console)
     try:
         loading = Loading(
             values.chance_samples, 0, values.max_nodes, values.perfect_recall, progress=True

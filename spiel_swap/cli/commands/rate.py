@@ -9,6 +9,7 @@ Examples:
   spiel-swap rate --data=chicken --method=max_entropy --output=board.html
 """
 
+import dataclasses
 import warnings
 from typing import Any
 
@@ -19,13 +20,11 @@ from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit
 from spiel_swap.errors import ConvergenceWarning, InputError
 from spiel_swap.ratings import rate
+from spiel_swap.ratings.from_table import Hints, read_contest
 from spiel_swap.ratings.reports import export
 from spiel_swap.result import Interrupted
 
-_PASSED_ON = (
-    "method against bootstrap seed diagonal rescale columns ignore agents_in scoring average sheet "
-    "decimal time_limit n_jobs scheduler"
-)
+_PASSED_ON = "method", "bootstrap", "seed", "time_limit", "n_jobs", "scheduler"
 
 
 def define(values: flags.FlagValues) -> None:
@@ -48,7 +47,7 @@ def define(values: flags.FlagValues) -> None:
 def _define_reading(values: flags.FlagValues) -> None:
     text = "agents or tasks: what the columns are, where the labels do not show it."
     flags.DEFINE_string("against", None, text, values)
-    text = "What stands for a missing score: a number, or the worst or mean of its column."
+    text = "What stands for a missing score: a number, the worst or mean of its column, or drop."
     flags.DEFINE_string("fill", None, text, values)
     flags.DEFINE_float("diagonal", None, "What an agent scores against itself.", flag_values=values)
     text = "The tasks whose scores are costs, such as latency,errors; or all."
@@ -56,6 +55,7 @@ def _define_reading(values: flags.FlagValues) -> None:
     flags.DEFINE_bool("rescale", False, "Maps each task's scores to [0, 1].", values)
     text = "For a list: the headings of the agent, the opponent or task, and the outcome or scores."
     flags.DEFINE_list("columns", None, text, values)
+    flags.DEFINE_list("tasks", None, "The tasks to rate, by heading or by letter.", values)
     flags.DEFINE_list("ignore", None, "The headings of columns to pass over.", values)
     flags.DEFINE_string("agents_in", None, "rows or columns: where a grid has its agents.", values)
     text = "What the numbers of a match are: share, margin, wins or own."
@@ -64,13 +64,16 @@ def _define_reading(values: flags.FlagValues) -> None:
     flags.DEFINE_list("outcomes", None, text, values)
     text = "Takes the mean where an agent has several scores on one task."
     flags.DEFINE_bool("average", False, text, values)
-    flags.DEFINE_string("sheet", None, "The sheet of a workbook to read.", values)
-    text = "The decimal mark, a point or a comma, where a table does not show it."
-    flags.DEFINE_string("decimal", None, text, values)
+    options.define_cells(values)
+    options.define_preview(values)
 
 
 def run(values: flags.FlagValues, console: Console) -> Exit:
     data = options.required(values, "data", "scores.csv")
+    if values.preview:
+        hints = Hints.of(**_hints(values))
+        return options.show_preview(lambda how: read_contest(data, hints, how).reading, console)
+    settings = {name: values[name].value for name in _PASSED_ON}
     options.check_distinct(values, "data", "output")
     if values.output:
         export.check_name(values.output)
@@ -78,7 +81,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     try:
         # The report itself says that a run was cut short.
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            board = rate(data, progress=True, **_settings(values))
+            board = rate(data, progress=True, **settings, **_hints(values))
     except Interrupted as interruption:
         board = interruption.result
     console.report(str(board), board.to_dict())
@@ -89,13 +92,13 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     return Exit.OK if board.converged else Exit.MISSED
 
 
-def _settings(values: flags.FlagValues) -> dict[str, Any]:
-    """The flags as ``rate`` takes them."""
+def _hints(values: flags.FlagValues) -> dict[str, Any]:
+    """The flags that are about the data, as ``rate`` takes them."""
     pairs = [pair.rpartition("=") for pair in values.outcomes or []]
     if not all(equals for _, equals, _ in pairs):
         raise InputError("--outcomes takes pairs of a word and a score, such as H=1,D=0.5,A=0.")
     return {
-        **{name: values[name].value for name in _PASSED_ON.split()},
+        **{field.name: values[field.name].value for field in dataclasses.fields(Hints)},
         "fill": _number_or_word(values.fill),
         "lower_is_better": values.lower_is_better == ["all"] or values.lower_is_better,
         "outcomes": {

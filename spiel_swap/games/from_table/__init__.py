@@ -1,32 +1,25 @@
 """From a file of tables, or a DataFrame, to a game."""
 
-import dataclasses
+import functools
 from typing import Any
 
+from spiel_swap._util import display
+from spiel_swap._util.display import listed
 from spiel_swap.errors import InputError, TooLargeError
 from spiel_swap.games.base import Game, Loading
 from spiel_swap.games.from_table.cube import Axis
-from spiel_swap.games.from_table.games import Candidates, Choices, Reading, choose, listed
+from spiel_swap.games.from_table.games import Candidates, Choices, choose
 from spiel_swap.games.from_table.grids import grid_candidates
 from spiel_swap.games.from_table.lists import list_candidates
 from spiel_swap.tables import headings
 from spiel_swap.tables.cells import read_sheets
 from spiel_swap.tables.cells.objects import frame_table
 from spiel_swap.tables.columns import holds_tuples, is_wordy, lists_profiles
-from spiel_swap.tables.header import find_table, has_payoffs, is_bare
-from spiel_swap.tables.numbers import (
-    is_number,
-    is_tuple,
-)
+from spiel_swap.tables.header import find_table, has_payoffs, is_bare, with_rectangles
+from spiel_swap.tables.numbers import is_number, is_tuple
+from spiel_swap.tables.questions import Reading, answer
 from spiel_swap.tables.regions import bare_blocks, find_blocks, titles_of
-from spiel_swap.tables.sheet import (
-    FRAME,
-    SAMPLE_ROWS,
-    Sheet,
-    Source,
-    Table,
-    text_in,
-)
+from spiel_swap.tables.sheet import FRAME, SAMPLE_ROWS, Sheet, Source, Table, text_in
 
 _NOTHING_SAID = Choices()
 
@@ -35,27 +28,42 @@ def read_table_file(
     data: bytes, name: str, loading: Loading, said: Choices = _NOTHING_SAID
 ) -> Game:
     """The game in the bytes of a file. Errors call it ``name``."""
-    source = Source(name, loading.deadline, decimal=said.decimal)
-    sheets = read_sheets(data, source, said.sheet)
-    numeric = [one for one in sheets if any(map(has_payoffs, one.rows[1:SAMPLE_ROWS]))]
-    if len(numeric) > 1:
-        return choose(_of_sheets(numeric, said, source), source)
-    rows, source, title = max(
-        numeric or sheets, key=lambda one: len(one.rows), default=Sheet([], source)
-    )
-    if title and (said.sheet or len(sheets) > 1):
-        source = dataclasses.replace(source, sheet=title)
-    table = find_table(rows, source)
-    return choose(_of_table(table, find_blocks(table, source), said, source), source)
+    file = Source(name, loading.deadline, attempts=loading.tables)
+    sheets_of = functools.cache(functools.partial(read_sheets, data, file))
+
+    def read(said: Choices) -> Game:
+        sheets = sheets_of(said.sheet)
+        numeric = [one for one in sheets if any(map(has_payoffs, one.rows[1:SAMPLE_ROWS]))]
+        if len(numeric) > 1:
+            source = file.anew([], said)
+            return choose(_of_sheets(numeric, said, source), said, source)
+        sheet = max(numeric or sheets, key=lambda one: len(one.rows), default=Sheet([], file))
+        rows, source, _ = sheet.anew(said, is_named=bool(said.sheet) or len(sheets) > 1)
+        with with_rectangles(source):
+            table = find_table(rows, source, said.cells)
+            return choose(_of_table(table, find_blocks(table, source), said, source), said, source)
+
+    return answer(read, said, _outline)
 
 
 def read_frame(frame: Any, loading: Loading, said: Choices = _NOTHING_SAID) -> Game:
     """The game in one DataFrame."""
-    source = Source(FRAME, loading.deadline, decimal=said.decimal)
-    if frame.empty or said.sheet:
-        raise source.error("it is empty." if frame.empty else "it has no sheets. Leave out sheet.")
+    source = Source(FRAME, loading.deadline)
+    if frame.empty:
+        raise source.error("it is empty.")
+    said.refuse(["sheet", "cells", "header"], "a DataFrame")
     table, source = frame_table(frame, source)
-    return choose(_of_table(table, [table], said, source), source)
+
+    def read(said: Choices) -> Game:
+        own = source.anew([table.header, *table.body], said)
+        return choose(_of_table(table, [table], said, own), said, own)
+
+    return answer(read, said, _outline)
+
+
+def _outline(game: Game) -> str:
+    actions = (display.some(own.action_names or ()) for own in game.treeplexes)
+    return f"the actions {' / '.join(actions)}"
 
 
 def _of_table(table: Table, blocks: list[Table], said: Choices, source: Source) -> Candidates:
@@ -70,7 +78,9 @@ def _of_table(table: Table, blocks: list[Table], said: Choices, source: Source) 
 
 
 def _grids(table: Table, blocks: list[Table], said: Choices, source: Source) -> list[Table]:
-    if table.index_width is not None or not is_bare(table):
+    if not table.header.cells:
+        return [table]
+    if table.index_width is not None or source.has_header or not is_bare(table):
         return [without_row_numbers(block, said, source) for block in blocks]
     return bare_blocks(table, source)
 
@@ -83,7 +93,9 @@ def _of_sheets(sheets: list[Sheet], said: Choices, source: Source) -> Candidates
     try:
         blocks = [_one_grid(sheet, said) for sheet in sheets]
         if all(blocks) and (said.payoffs or not said.structure):
-            found = grid_candidates([*filter(None, blocks)], Axis("sheets", titles), said, source)
+            grids = [*filter(None, blocks)]
+            source.account.sheets += [own for _, own in grids]
+            found = grid_candidates(grids, Axis("sheets", titles), said, source)
             if any(reading.make for reading in found.readings):
                 return found
             return found._replace(readings=[*alone, *found.readings])
@@ -97,8 +109,8 @@ def _of_sheets(sheets: list[Sheet], said: Choices, source: Source) -> Candidates
 
 
 def _one_grid(sheet: Sheet, said: Choices) -> tuple[Table, Source] | None:
-    source = dataclasses.replace(sheet.source, sheet=sheet.title)
-    table = find_table(sheet.rows, source)
+    rows, source, _ = sheet.anew(said, is_named=True)
+    table = find_table(rows, source, said.cells)
     blocks = find_blocks(table, source)
     if is_list(without_row_numbers(blocks[0], said, source), said, source):
         return None
@@ -109,7 +121,7 @@ def _one_grid(sheet: Sheet, said: Choices) -> tuple[Table, Source] | None:
 def without_row_numbers(table: Table, said: Choices, source: Source) -> Table:
     """The table without the unnamed first column in which pandas and R number the rows."""
     first, *rest = table.columns
-    if table.heading(first) or len(rest) < 2:
+    if table.heading(first) or len(rest) < 2 or source.is_stated or not table.header.cells:
         return table
     if _repeats(table, first) or not all(map(is_number, table.cells(first))):
         return table
@@ -117,7 +129,10 @@ def without_row_numbers(table: Table, said: Choices, source: Source) -> Table:
     # A header of numbers over a body of numbers is a grid's.
     has_words = not is_number(table.header.at(rest[0])) or any(is_wordy(table, c) for c in rest)
     is_listed = has_words and len(rest) > 2 and is_list(inner, said, source)
-    return inner if is_listed or is_wordy(table, rest[0]) else table
+    if not (is_listed or is_wordy(table, rest[0])):
+        return table
+    source.account.columns[first] = "row numbers"
+    return inner
 
 
 def is_list(table: Table, said: Choices, source: Source) -> bool:
@@ -129,7 +144,7 @@ def is_list(table: Table, said: Choices, source: Source) -> bool:
     if len(columns) < 2 or (figures and holds_tuples(table, figures[-1])):
         return False
     if said.actions or not table.heading(columns[0]):
-        return bool(said.actions)
+        return bool(said.actions) or (not table.header.cells and _repeats_words(table))
     if len(columns) == 2:
         has_pairs = any(map(is_tuple, table.cells(columns[1]))) and not source.has_decimal_commas
         return not has_pairs and not said.structure and not is_bare(table)
@@ -146,6 +161,10 @@ def is_list(table: Table, said: Choices, source: Source) -> bool:
 def _repeats(table: Table, column: int) -> bool:
     cells = [cell for cell in table.cells(column) if cell != ""]
     return len(set(cells)) < len(cells)
+
+
+def _repeats_words(table: Table) -> bool:
+    return is_wordy(table, table.columns[0]) and _repeats(table, table.columns[0])
 
 
 def _is_list_of_numbers(table: Table, said: Choices) -> bool:

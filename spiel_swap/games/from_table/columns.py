@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from spiel_swap._util import checks
-from spiel_swap.games.from_table.games import MOST_OFFERED, Candidates, Choices, Reading, listed
+from spiel_swap._util.display import listed
+from spiel_swap.games.from_table.games import Candidates, Choices
 from spiel_swap.tables import headings
 from spiel_swap.tables.columns import is_wordy
 from spiel_swap.tables.headings import EARNINGS, Role
-from spiel_swap.tables.sheet import Source, Table
+from spiel_swap.tables.questions import MOST_OFFERED, Reading
+from spiel_swap.tables.sheet import Source, Table, letters
 
 _NO_PLAYER = Role.SPREAD, Role.RUNS, Role.TYPE, Role.PROBABILITY
 _NO_PAYOFF = *_NO_PLAYER, Role.EXTRA
@@ -65,7 +67,8 @@ def columns_of(table: Table) -> list[Column]:
     columns = []
     for place in table.columns:
         heading, cells, wordy = table.heading(place), table.cells(place), is_wordy(table, place)
-        role, count = headings.role(heading), len(set(cells) - {""})
+        heading = heading if table.header.cells else letters(place)
+        role, count = headings.role(table.heading(place)), len(set(cells) - {""})
         is_sparse = cells[0] == "" or count == len(cells)
         if wordy and role not in (Role.TYPE, Role.RUNS, Role.EXTRA):
             role = Role.NONE  # Words are no figures, whatever stands over them.
@@ -74,11 +77,12 @@ def columns_of(table: Table) -> list[Column]:
 
 
 def find(names: Sequence[str], among: Sequence[Column], source: Source) -> list[Column]:
-    """The columns with these headings, each taken once. Capitals count only where they must."""
+    """The columns with these headings or letters, each taken once. Capitals seldom count."""
     left = list(among)
     found: list[Column] = []
     for name in names:
         alike = [column for column in left if column.heading.casefold() == name.casefold()]
+        alike = alike or [column for column in left if letters(column.place) == name]
         if not alike:
             unknown = checks.unknown("column", name, (column.heading for column in left))
             twice = any(column.heading == name for column in found)

@@ -4,7 +4,6 @@ import collections
 import itertools
 import math
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -49,11 +48,10 @@ class Axis(NamedTuple):
 
 
 class Cube(NamedTuple):
-    """Numbers, what each of their axes is, and what was left out of them."""
+    """Numbers, and what each of their axes is."""
 
     values: Floats
     axes: list[Axis]
-    ignored: Sequence[str] = ()
 
 
 class _Level(NamedTuple):
@@ -67,7 +65,7 @@ class _Level(NamedTuple):
 def read_cube(margins: Margins, size: int, source: Source) -> Cube:
     """The numbers of a grid that has ``size`` of them in each cell."""
     table, names, columns = margins
-    table, columns, ignored = _without_odd_totals(table, names, columns, size, source)
+    table, columns = _without_odd_totals(table, names, columns, size, source)
     _check_width(table, columns, size, source)
     body = table.body
     beside = [_Level(table.heading(c), table.cells(c), [(row, c) for row in body]) for c in names]
@@ -80,7 +78,9 @@ def read_cube(margins: Margins, size: int, source: Source) -> Cube:
     column_axes, column_order = _axes("columns", over, len(columns), size, source)
     axes = [*row_axes, *column_axes, *[Axis.counting("cells", size)] * (size > 1)]
     values = _values(table, columns, size, source)[row_order][:, column_order]
-    cube = Cube(values.reshape([len(axis.labels) for axis in axes]), axes, ignored)
+    cube = Cube(values.reshape([len(axis.labels) for axis in axes]), axes)
+    upper = [level.places[0][0] for level in over[:-1]]
+    source.use(table, margins.names, columns, *upper)
     return _without_totals(_without_lone_column(cube), source)
 
 
@@ -217,28 +217,27 @@ def _tuple(cell: Cell, parts: list[Cell], size: int, numbers: Numbers) -> list[f
 
 def _without_odd_totals(
     table: Table, names: list[int], columns: list[int], size: int, source: Source
-) -> tuple[Table, list[int], list[str]]:
+) -> tuple[Table, list[int]]:
     """Leaves out totals and notes that are not written as the payoffs are."""
     row_labels = [text_in(row.filled[0]) if names and row.filled else "" for row in table.body]
     height = totals.count_actions(row_labels)
-    dropped: list[int] = []
     kept: list[int] = []
     for column in columns:
         heading, cells = table.heading(column), table.cells(column)[:height]
         is_note = headings.role(heading) is headings.Role.EXTRA and not any(map(is_payoff, cells))
         is_total = totals.may_be_total(heading) and not any(_fits(cell, size) for cell in cells)
-        (dropped if kept and (is_note or is_total) else kept).append(column)
-    ignored, body = [table.heading(column) for column in dropped], table.body[:height]
+        if not kept or not (is_note or is_total) or source.is_stated:
+            kept.append(column)
+        elif totals.may_be_total(heading):
+            totals.is_passed_over(heading, True, source)
+    body = table.body[:height]
     for row, label in zip(table.body[height:], row_labels[height:], strict=True):
         # Where a row of totals meets a column of them, the cell is often empty.
         is_cornered = row.at(kept[-1]) == "" and totals.may_be_total(table.heading(kept[-1]))
-        if is_cornered or not any(_fits(row.at(column), size) for column in kept):
-            ignored.append(label)
-        else:
+        is_odd = is_cornered or not any(_fits(row.at(column), size) for column in kept)
+        if not (is_odd and totals.is_passed_over(label, True, source)):
             body.append(row)
-    for label in filter(totals.may_be_total, dict.fromkeys(ignored)):
-        totals.tell(label, True, source)
-    return table._replace(body=body), kept, ignored
+    return table._replace(body=body), kept
 
 
 def _fits(cell: Cell, size: int) -> bool:
@@ -248,7 +247,7 @@ def _fits(cell: Cell, size: int) -> bool:
 def _without_totals(cube: Cube, source: Source) -> Cube:
     """Leaves out the last labels of an axis, if they say that they are totals, and are."""
     counts = [totals.count_actions(axis.labels) for axis in cube.axes]
-    values, axes, ignored = cube.values, [], list(cube.ignored)
+    values, axes = cube.values, []
     for place, (axis, count) in enumerate(zip(cube.axes, counts, strict=True)):
         window = [slice(None) if other == place else slice(own) for other, own in enumerate(counts)]
         lines, kept = np.moveaxis(cube.values[*window], place, 0), list(range(count))
@@ -257,14 +256,11 @@ def _without_totals(cube: Cube, source: Source) -> Cube:
         for index, label in enumerate(axis.labels[count:], count):
             is_total = is_extra and totals.says_total(label)
             is_total = is_total or totals.sums_up(label, lines[index], lines[:count])
-            totals.tell(label, is_total, source)
-            if is_total:
-                ignored.append(label)
-            else:
+            if not totals.is_passed_over(label, is_total, source):
                 kept.append(index)
         values = values.take(kept, place)
         axes.append(axis._replace(labels=[axis.labels[index] for index in kept]))
-    return Cube(values, axes, list(dict.fromkeys(ignored)))
+    return Cube(values, axes)
 
 
 def _without_lone_column(cube: Cube) -> Cube:
@@ -274,4 +270,4 @@ def _without_lone_column(cube: Cube) -> Cube:
     if place < 2 or places.count("columns") > 1 or len(cube.axes[place].labels) > 1:
         return cube
     axes = [*cube.axes[:place], *cube.axes[place + 1 :]]
-    return Cube(cube.values.squeeze(place), axes, cube.ignored)
+    return Cube(cube.values.squeeze(place), axes)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spiel_swap._util.display import listed
 from spiel_swap.games.from_table.cube import Axis, Cube, read_cube
-from spiel_swap.games.from_table.games import Candidates, Choices, Reading, listed, structures
+from spiel_swap.games.from_table.games import Candidates, Choices, structures
 from spiel_swap.games.from_table.players import cube_candidates
 from spiel_swap.tables import headings, totals
 from spiel_swap.tables.columns import is_wordy
@@ -21,6 +22,7 @@ from spiel_swap.tables.numbers import (
     may_be_debt,
     plain_values,
 )
+from spiel_swap.tables.questions import Reading
 from spiel_swap.tables.regions import find_margins
 from spiel_swap.tables.sheet import LATEX, RULED, SAMPLE_ROWS, Source, Table, text_in
 
@@ -77,8 +79,7 @@ def _stacked(cubes: list[Cube], across: Axis, source: Source) -> Cube:
             places = {label: index for index, label in enumerate(axis.labels)}
             values = values.take([places[label] for label in wanted.labels], place)
         layers.append(values)
-    ignored = dict.fromkeys(label for cube in cubes for label in cube.ignored)
-    return Cube(np.stack(layers, axis=-1), [*first.axes, across], list(ignored))
+    return Cube(np.stack(layers, axis=-1), [*first.axes, across])
 
 
 def _is_turned(cube: Cube, first: Cube) -> bool:

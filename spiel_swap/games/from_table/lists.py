@@ -3,6 +3,7 @@
 import functools
 import itertools
 
+from spiel_swap._util.display import listed
 from spiel_swap.games.from_table.columns import (
     Column,
     Split,
@@ -15,17 +16,15 @@ from spiel_swap.games.from_table.columns import (
     whose,
 )
 from spiel_swap.games.from_table.games import (
-    MOST_OFFERED,
     Candidates,
     Choices,
-    Reading,
-    listed,
     structures,
 )
 from spiel_swap.games.from_table.profiles import Columns, read_profiles
 from spiel_swap.tables import headings, totals
 from spiel_swap.tables.columns import lists_profiles
 from spiel_swap.tables.numbers import is_number
+from spiel_swap.tables.questions import MOST_OFFERED, Reading
 from spiel_swap.tables.sheet import Source, Table, text_in
 
 
@@ -38,7 +37,7 @@ class _List:
     """A list, and what the user has said about it."""
 
     def __init__(self, table: Table, said: Choices, source: Source) -> None:
-        self._table, self._totals = _without_totals(table, source)
+        self._table = _without_totals(table, source)
         self._said, self._source = said, source
         self._columns = columns_of(self._table)
 
@@ -47,7 +46,7 @@ class _List:
         said, source, columns = self._said, self._source, self._columns
         found = find([*said.actions, *said.payoffs], columns, source)
         named = Split(found[: len(said.actions)], found[len(said.actions) :])
-        if not all(named):
+        if not all(named) and self._table.header.cells:
             _check_header(self._table, source)
         for_types = [*{*said.types.values()}, *filter(None, [said.probability])]
         taken = find(for_types, columns, source)
@@ -128,7 +127,7 @@ class _List:
         if types:
             owned = {player.place: column.place for player, column in types.owned.items()}
             columns = columns._replace(types=owned, probability=types.prior.place)
-        make = functools.partial(read_profiles, self._table, columns, self._totals, said, source)
+        make = functools.partial(read_profiles, self._table, columns, said, source)
         return Candidates([_reading(split)._replace(make=make)])
 
 
@@ -145,20 +144,22 @@ def _unasked(candidates: Candidates) -> list[Reading]:
     return [reading._replace(make=None) for reading in candidates.readings]
 
 
-def _without_totals(table: Table, source: Source) -> tuple[Table, list[str]]:
+def _without_totals(table: Table, source: Source) -> Table:
     """The list without repeats of its header, and without the totals at its end."""
-    body = [row for row in table.body if row.cells != table.header.cells] or table.body
-    ignored: list[str] = []
+    again = {
+        row.number: "the header again" for row in table.body if row.cells == table.header.cells
+    }
+    source.account.reasons |= again
+    body = [row for row in table.body if row.number not in again] or table.body
     while len(body) > 1 and body[-1].filled:
         label = text_in(body[-1].filled[0])
         if not totals.may_be_total(label):
             break
         is_total = _ends_in_totals(table._replace(body=body), source)
-        totals.tell(label, is_total, source)
-        if not is_total:
+        if not totals.is_passed_over(label, is_total, source):
             break
-        body, ignored = body[:-1], [label, *ignored]
-    return table._replace(body=body), ignored
+        body = body[:-1]
+    return table._replace(body=body)
 
 
 def _ends_in_totals(table: Table, source: Source) -> bool:
@@ -189,4 +190,5 @@ def _check_header(table: Table, source: Source) -> None:
             header,
             columns[half],
             "holds a number, where a heading is expected. Add a first row that names the columns.",
+            Reading("a list with no header", {"header": False}),
         )

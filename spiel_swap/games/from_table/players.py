@@ -8,19 +8,18 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from spiel_swap._util import checks
+from spiel_swap._util.display import listed
 from spiel_swap.games.from_table.cube import Axis, Cube
 from spiel_swap.games.from_table.games import (
-    MOST_OFFERED,
     Candidates,
     Choices,
     Named,
-    Reading,
-    listed,
     make_game,
     only,
     structures,
 )
 from spiel_swap.tables import headings
+from spiel_swap.tables.questions import MOST_OFFERED, Reading
 from spiel_swap.tables.sheet import Source
 
 _PLAYS = re.compile(r"(.+?)\s*(?::|=|\b(?:plays|playing|chooses|picks)\b)\s*(.+)")  # "Cy: left".
@@ -67,7 +66,7 @@ def _of_single_numbers(cube: Cube, said: Choices, source: Source) -> Candidates:
         return Candidates(structures(), doubt)
     how = f"payoffs from {listed(said.payoffs)}" if said.payoffs else "one number in each cell"
     actions = [axis.labels for axis in cube.axes]
-    named = Named(cube.values[None], _names(cube.axes), actions, how, cube.ignored)
+    named = Named(cube.values[None], _names(cube.axes), actions, how)
     return only(functools.partial(make_game, named, source, said.structure))
 
 
@@ -81,9 +80,9 @@ def _picked(cube: Cube, labels: Sequence[str], source: Source) -> tuple[Cube, in
         raise source.error(f"it is a grid. {checks.unknown('block of payoffs', wrong, known)}")
     place, axes = cube.axes.index(axis), list(cube.axes)
     values = cube.values.take([axis.labels.index(label) for label in labels], place)
-    ignored = [*cube.ignored, *(label for label in axis.labels if label not in labels)]
+    source.account.labels |= {label: "not used" for label in axis.labels if label not in labels}
     axes[place : place + 1] = [axis._replace(labels=list(labels))] * (len(labels) > 1)
-    return Cube(values.reshape([len(axis.labels) for axis in axes]), axes, ignored), place
+    return Cube(values.reshape([len(axis.labels) for axis in axes]), axes), place
 
 
 def _layers(cube: Cube) -> list[Axis]:
@@ -175,7 +174,7 @@ def _with_players_along(place: int, cube: Cube, said: Choices, source: Source) -
         titles = list(map(headings.player_in, labels))
         names = titles if all(titles) and len(set(titles)) == len(titles) else names
     payoffs = values[order].transpose(0, *(1 + seat for seat in seats))
-    named = Named(payoffs, names, [axis.labels for axis in axes], _how(layer, labels), cube.ignored)
+    named = Named(payoffs, names, [axis.labels for axis in axes], _how(layer, labels))
     make = functools.partial(make_game, named, source)
     if not (said.actions or layer.is_labelled) and list(map(headings.number_in, names)) == [2, 1]:
         readings = [_in_order(names)._replace(make=make), _in_order(names[::-1])]

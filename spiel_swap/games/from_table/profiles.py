@@ -9,11 +9,13 @@ import numpy as np
 
 from spiel_swap._util import checks, display
 from spiel_swap._util.arrays import Floats, Ints
+from spiel_swap._util.display import listed
 from spiel_swap.errors import InputError
 from spiel_swap.games.base import Game
-from spiel_swap.games.from_table.games import Choices, Named, Prior, listed, make_game
+from spiel_swap.games.from_table.games import Choices, Named, Prior, make_game
 from spiel_swap.games.matrix import MAX_TABLE_PLAYERS
 from spiel_swap.games.objects.bayesian import NO_TYPE
+from spiel_swap.tables.questions import Reading
 from spiel_swap.tables.sheet import Row, Source, Table, filled_in
 
 _SAME_PRIOR = 1e-9  # Probabilities this close differ only by rounding.
@@ -33,9 +35,7 @@ class Columns(NamedTuple):
         return [*dict.fromkeys(self.types.values()), *self.actions]
 
 
-def read_profiles(
-    table: Table, columns: Columns, ignored: Sequence[str], said: Choices, source: Source
-) -> Game:
+def read_profiles(table: Table, columns: Columns, said: Choices, source: Source) -> Game:
     """The game in a list. Actions and types are numbered in the order in which they appear."""
     if len(columns.actions) > MAX_TABLE_PLAYERS:
         raise source.error(f"a table can have {MAX_TABLE_PLAYERS} players at most.")
@@ -56,20 +56,13 @@ def read_profiles(
     places = np.ravel_multi_index([deal_of, *(codes[column] for column in columns.actions)], shape)
     payoffs = np.array([np.bincount(places, own) for own in values.T]) / np.bincount(places)
     prior = _prior(rows, deal_of, deals, columns, names, codes, source) if columns.types else None
-    used = {*columns.labels, *columns.payoffs, columns.probability}
+    chances = [] if columns.probability is None else [columns.probability]
+    source.use(table, columns.labels, [*columns.payoffs, *chances])
     named = Named(
         payoffs.reshape(len(payoffs), *(shape if prior else counts)),
         [table.heading(column) or f"player {p}" for p, column in enumerate(columns.actions)],
         [names[column] for column in columns.actions],
         _how(table, columns, len(rows) if len(firsts) < len(rows) else 0),
-        [
-            *(
-                table.heading(c) or "a column with no heading"
-                for c in table.columns
-                if c not in used
-            ),
-            *ignored,
-        ],
         prior,
     )
     return make_game(named, source, said.structure)
@@ -141,8 +134,8 @@ def _repeat(
         rows[row],
         start,
         f"starts the profile {profile}, which {source.place(rows[first_like[row]].number, start)} "
-        "starts too. Delete one row; or if these are repeated runs, pass average=True to "
-        "read_table (--average) for their mean.",
+        "starts too. Delete one row, unless these are repeated runs.",
+        Reading("their mean", {"average": True}),
     )
 
 
@@ -173,7 +166,7 @@ def _missing(
 
 
 def _how(table: Table, columns: Columns, averaged_rows: int) -> str:
-    payoffs = [table.heading(column) for column in columns.payoffs]
+    payoffs = [table.label(column) for column in columns.payoffs]
     how = f"payoffs from the column{'s' * (len(payoffs) > 1)} {listed(payoffs)}"
     if averaged_rows:
         how += f", averaged over {averaged_rows:,} rows"

@@ -1,27 +1,31 @@
 """Makes a table ready to rate: whole, with higher scores better, and on the scales asked for."""
 
 import dataclasses
+import itertools
 
 import numpy as np
 
 from spiel_swap._util import checks, display
 from spiel_swap._util.arrays import Floats
+from spiel_swap._util.display import listed
 from spiel_swap.errors import warn
-from spiel_swap.games.from_table.games import listed
-from spiel_swap.ratings.from_table.hints import Hints, offer
+from spiel_swap.ratings.from_table.hints import Hints
 from spiel_swap.ratings.from_table.outcomes import constant_sum, total
 from spiel_swap.ratings.results import Results
 from spiel_swap.tables import headings
+from spiel_swap.tables.questions import Reading
 from spiel_swap.tables.sheet import Source
 
-_ALL_LOWER = "lower_is_better=True (--lower_is_better=all)"
 _MOST_NAMED = 6  # Missing scores in one message.
+_MOST_DROPPED = 100  # Agents that a reading names.
 # Percentages beside fractions are some 40 times as wide; marks out of 10 are not 20 times.
 _OTHER_SCALE = 20
 
 
 def completed(results: Results, hints: Hints, source: Source) -> Results:
     """The results as they are rated. It refuses a missing score, unless told how to fill it."""
+    if hints.fill == "drop":
+        results = _without_incomplete(results, source)
     signs = _signs(results, hints, source)
     if results.against == "agents":
         hints.refuse(["rescale"], "scores of agents against agents")
@@ -35,7 +39,7 @@ def completed(results: Results, hints: Hints, source: Source) -> Results:
     if hints.rescale:
         return _changed(results, _rescaled(results.scores), "each task is rescaled to [0, 1]")
     if results.against == "tasks":
-        _warn_of_scales(results, source)
+        _warn_of_scales(results, hints, source)
     return results
 
 
@@ -55,7 +59,7 @@ def warn_of_costs(titles: list[str], hints: Hints, source: Source, are_tasks: bo
     """Warns of headings that sound like costs, unless the user has thought of that."""
     costs = list(filter(headings.says_cost, titles))[:_MOST_NAMED]
     if costs and not hints.lower_is_better:
-        remedy = offer("lower_is_better", costs) if are_tasks else _ALL_LOWER
+        remedy = hints.spelt({"lower_is_better": costs if are_tasks else True})
         warn(
             f"{source.name}: higher scores count as better, in {listed(costs)} too. If lower is "
             f"better there, pass {remedy}."
@@ -72,10 +76,8 @@ def _signs(results: Results, hints: Hints, source: Source) -> Floats:
     if isinstance(marked, bool) or not marked:
         return np.full(len(names), -1.0 if marked else 1.0)
     if results.against == "agents":
-        raise source.error(
-            "it has no tasks to mark. If lower scores are better against every opponent, "
-            f"pass {_ALL_LOWER}."
-        )
+        always = Reading("costs against every opponent", {"lower_is_better": True})
+        raise source.error("it has no tasks to mark.", always)
     for name in marked:
         if name not in names:
             raise source.error(str(checks.unknown("task", name, names)))
@@ -94,7 +96,7 @@ def _with_diagonal(results: Results, hints: Hints, source: Source) -> Results:
         warn(
             f"{source.name}: every agent scores 0 against itself, though any two share "
             f"{constant:g}. That changes the ratings. If those cells are blanks, pass "
-            f"{offer('diagonal', constant / 2)}."
+            f"{hints.spelt({'diagonal': constant / 2})}."
         )
     if not is_empty.any():
         return results
@@ -106,7 +108,8 @@ def _with_diagonal(results: Results, hints: Hints, source: Source) -> Results:
     raise source.error(
         f"{_name(results.agents[int(np.argmax(is_empty))])} has no score against itself, and that "
         "changes the ratings. It does not follow from the rest, since the two scores of a pair do "
-        f"not always have one sum. Say what it is, as in {offer('diagonal', 0.5)}."
+        "not always have one sum. Say what it is with diagonal (--diagonal).",
+        Reading("about the mean score", {"diagonal": float(f"{np.nanmean(scores):.2g}")}),
     )
 
 
@@ -121,7 +124,7 @@ def _filled(results: Results, signs: Floats, hints: Hints, source: Source) -> Re
     if not is_missing.any():
         return results
     if hints.fill is None:
-        raise source.error(_missing(results))
+        raise _missing(results, source)
     fill: Floats | float
     if isinstance(hints.fill, str):
         for column in np.flatnonzero(is_missing.all(axis=0))[:1]:
@@ -138,33 +141,55 @@ def _filled(results: Results, signs: Floats, hints: Hints, source: Source) -> Re
     return _changed(results, np.where(is_missing, fill, scores), note)
 
 
-def _missing(results: Results) -> str:
-    """Names the scores that are missing, and the ways to fill them."""
+def _without_incomplete(results: Results, source: Source) -> Results:
+    """Leaves out agents with missing scores. Of opponents, those who miss the most go first."""
+    is_missing = np.isnan(results.scores)
+    kept = np.asarray(~is_missing.any(axis=1))
+    columns = np.ones(len(results.others), bool)
+    if results.against == "agents":
+        gaps = (is_missing | is_missing.T) & ~np.eye(len(kept), dtype=bool)
+        kept, counts = columns, gaps.sum(axis=1)
+        while counts.any():
+            worst = len(counts) - 1 - np.argmax(counts[::-1])
+            kept[worst] = False
+            counts = (counts - gaps[worst]) * kept
+    if kept.all():
+        return results
+    if kept.sum() < 1 + (results.against == "agents"):
+        raise source.error("nobody is left with every score. Choose another fill (--fill).")
+    dropped = [*itertools.compress(results.agents, ~kept)]
+    results = dataclasses.replace(
+        results,
+        agents=[*itertools.compress(results.agents, kept)],
+        others=[*itertools.compress(results.others, columns)],
+        matches=results.matches and results.matches.among(kept),
+    )
+    note = f"left out for missing scores: {display.some(dropped, _MOST_DROPPED)}"
+    return _changed(results, results.scores[np.ix_(kept, columns)], note)
+
+
+def _missing(results: Results, source: Source) -> Exception:
+    """Names the scores that are missing, and the ways to go on."""
     is_missing, rows, columns = np.isnan(results.scores), results.agents, results.others
+    drop = Reading("leaving out agents with missing scores", {"fill": "drop"})
     if results.against == "tasks":
-        named = _some(
-            [(rows[row], columns[column]) for row, column in np.argwhere(is_missing)], "on"
+        named = _some([(rows[row], columns[task]) for row, task in np.argwhere(is_missing)], "on")
+        fills = (
+            Reading(f"the {one} score on the task", {"fill": one}) for one in ("worst", "mean")
         )
-        return (
-            f"there is no score for {named}. Add what is missing, or say what stands for it: "
-            f'{offer("fill", "worst")} or "mean" for that score on the task, or a number.'
-        )
+        doubt = f"there is no score for {named}. Add what is missing, or give fill a number."
+        return source.error(doubt, drop, *fills)
     np.fill_diagonal(is_missing, False)
     if (never := np.triu(is_missing & is_missing.T)).any():
         named = _some([(rows[row], rows[column]) for row, column in np.argwhere(never)], "with")
         constant = _constant(results.scores)
-        example = (
-            offer("fill", "mean") if constant is None else f"{offer('fill', constant / 2)}, a tie"
-        )
-        return (
-            f"some agents never met: {named}. Add their results, or say what each scores against "
-            f"the other, as in {example}."
-        )
+        fill = Reading("the mean against that opponent", {"fill": "mean"})
+        fill = fill if constant is None else Reading("a tie", {"fill": constant / 2})
+        return source.error(f"some agents never met: {named}. Add their results.", fill, drop)
     named = _some([(rows[row], rows[column]) for row, column in np.argwhere(is_missing)], "against")
-    return (
-        f"there is no score for {named}. If it follows from the opponent's, pass "
-        f'{offer("scoring", "share")} or "margin". Otherwise give fill (--fill) a number.'
-    )
+    mirrors = (Reading(f"the opponent's {one}", {"scoring": one}) for one in ("share", "margin"))
+    doubt = f"there is no score for {named}. Add it, or give fill (--fill) a number."
+    return source.error(doubt, *mirrors, drop)
 
 
 def _some(pairs: list[tuple[object, object]], between: str) -> str:
@@ -192,7 +217,7 @@ def _rescaled(scores: Floats) -> Floats:
     return (scores - scores.min(axis=0)) / np.where(ranges > 0, ranges, 1.0)
 
 
-def _warn_of_scales(results: Results, source: Source) -> None:
+def _warn_of_scales(results: Results, hints: Hints, source: Source) -> None:
     """A task's scores are on another scale if they are all tiny beside another task's range."""
     ranges, sizes = np.ptp(results.scores, axis=0), np.abs(results.scores).max(axis=0)
     widest, least = int(np.argmax(ranges)), int(np.argmin(np.where(ranges > 0, sizes, np.inf)))
@@ -201,5 +226,5 @@ def _warn_of_scales(results: Results, source: Source) -> None:
             f"{source.name}: the scores on {_name(results.others[widest])} range over "
             f"{ranges[widest]:.3g}, and those on {_name(results.others[least])} over "
             f"{ranges[least]:.3g}, so the first counts for far more. To put every task on [0, 1], "
-            f"pass {offer('rescale', True)}."
+            f"pass {hints.spelt({'rescale': True})}."
         )

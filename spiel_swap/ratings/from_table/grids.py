@@ -1,30 +1,29 @@
 """Reads a grid: a row for each agent, and a column for each opponent or task."""
 
 import collections
+import dataclasses
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
-from spiel_swap.games.from_table.games import listed
-from spiel_swap.ratings.from_table.hints import Hints, offer
+from spiel_swap._util.display import listed, several
+from spiel_swap.errors import warn
+from spiel_swap.ratings.from_table.hints import Hints
 from spiel_swap.ratings.results import Against, Name, Results, distinct, mean_by_cell
 from spiel_swap.tables import headings, totals
-from spiel_swap.tables.columns import (
-    as_given,
-    has_words,
-    ignored,
-    repeats,
-    scores_in,
-    several,
-)
+from spiel_swap.tables.columns import as_given, has_words, headed, is_result, repeats, scores_in
 from spiel_swap.tables.header import is_bare
+from spiel_swap.tables.numbers import plain_values
+from spiel_swap.tables.questions import Reading
 from spiel_swap.tables.regions import find_margins
-from spiel_swap.tables.sheet import NO_HEADER, Source, Table, text_in
+from spiel_swap.tables.sheet import NO_HEADER, SAMPLE_ROWS, Row, Source, Table, letters, text_in
 
 _CORNER = re.compile(r"\s*[\\/]\s*")  # As in "model \ task".
+_EARLIEST_DAY = 20_000  # The year 1954, as spreadsheets count days. Other clocks count higher.
 
 
 class Grid(NamedTuple):
@@ -47,22 +46,82 @@ def read_grid(table: Table, hints: Hints, source: Source) -> Results:
     """The results in a grid."""
     hints.refuse(["outcomes"], "a grid of scores")
     table, names = _find_names(table, hints, source)
-    grid, passed_over = _cells(table, names, source)
     corner = "" if names is None else _CORNER.split(table.heading(names))[0]
     is_turned = hints.agents_in == "columns" or (not hints.agents_in and headings.says_task(corner))
-    grid = grid.turned() if is_turned else grid
-    grid = _without_totals(_without_totals(grid, "an agent", source).turned(), "a task", source)
-    grid = _with_distinct_rows(grid.turned(), hints, source)
-    against = hints.against or _against(grid, source)
+    if source.may_be_turned and not hints.agents_in:
+        turn, keep = (hints.spelt({"agents_in": way}) for way in ("columns", "rows"))
+        warn(
+            f"{source.name}: the outer keys are taken for the agents. If they are the columns, as "
+            f"pandas writes them, pass {turn}; otherwise {keep} silences this."
+        )
+    chosen = [] if is_turned else [headed(table, task, source) for task in hints.tasks]
+    grid = _cells(table, names, list(dict.fromkeys(chosen)), source)
+    grid = _without_totals(grid.turned() if is_turned else grid, "an agent", source)
+    if not hints.tasks:
+        grid = _without_totals(grid.turned(), "a task", source).turned()
+    grid = _with_distinct_rows(grid, table, hints, source)
+    against = hints.against or ("tasks" if hints.tasks else _against(grid, source))
     if against == "agents":
+        hints.refuse(["tasks"], "scores of agents against agents")
         grid = _with_columns_as_rows(grid, source)
-        what = "against each other"
-    else:
-        what = f"on {several(grid.columns, 'task')}"
+    elif source.has_header is False:
+        labels: list[Name] = [*map(letters, source.account.uses[-1].numbers)]
+        grid = grid._replace(rows=labels) if is_turned else grid._replace(columns=labels)
+    if against == "tasks" and not hints.tasks:
+        grid = _without_empty_tasks(grid, source)
+    what = "against each other" if against == "agents" else f"on {several(grid.columns, 'task')}"
     layout = "column" if is_turned else "row"
     reading = f"the scores of {several(grid.rows, 'agent')} {what}, with a {layout} for each agent"
-    tasks = distinct(grid.columns)
-    return Results(grid.rows, tasks, grid.scores, against, reading + ignored(table, passed_over))
+    if against == "tasks" and not (hints.agents_in or is_turned or headings.says_agent(corner)):
+        reading += " (agents_in can turn that)"
+    results = Results(grid.rows, distinct(grid.columns), grid.scores, against, reading)
+    return on_tasks(results, hints, source) if is_turned else results
+
+
+def on_tasks(results: Results, hints: Hints, source: Source) -> Results:
+    """The results on the tasks that the user has named, if any."""
+    names = list(map(str, results.others))
+    for name in set(hints.tasks).difference(names):
+        raise source.error(str(checks.unknown("task", name, names)))
+    kept = [names.index(name) for name in dict.fromkeys(hints.tasks or names)]
+    source.account.labels |= {
+        name: "not used" for name in names if name not in (hints.tasks or names)
+    }
+    others = [results.others[place] for place in kept]
+    return dataclasses.replace(results, others=others, scores=results.scores[:, kept])
+
+
+def with_opponents_named(table: Table, hints: Hints, source: Source) -> Table | None:
+    """A tournament's crosstable, with names where its columns have numbers; None for other tables.
+
+    It has a column for each row, and no score where an agent would meet itself.
+    """
+    count = len(table.body)
+    if (
+        not 1 < count < len(table.columns)
+        or hints.columns
+        or hints.tasks
+        or hints.against == "tasks"
+    ):
+        return None
+    by_heading = {table.heading(column).removesuffix("."): column for column in table.columns}
+    numbered = [by_heading.get(str(number), -1) for number in range(1, count + 1)]
+    wordy = (c for c in table.columns if c not in numbered and has_words(table, c))
+    names = next((column for column in wordy if not repeats(table, column)), None)
+    if -1 in numbered or names is None:
+        return None
+    blanks = [[c for c in numbered if not is_result(row.at(c))] for row in table.body]
+    own = [
+        one[0] if len(one) == 1 else column for one, column in zip(blanks, numbered, strict=True)
+    ]
+    if sorted(own) != sorted(numbered) or not all(map(list.__contains__, blanks, own)):
+        return None
+    labels, body = list(table.header.cells), []
+    for row, column in zip(table.body, own, strict=True):
+        labels[column] = row.at(names)
+        body.append(Row(row.number, [*map(row.at, range(column)), "", *row.cells[column + 1 :]]))
+    header = Row(table.header.number, labels)
+    return table._replace(header=header, body=body, columns=sorted([names, *numbered]))
 
 
 def _find_names(table: Table, hints: Hints, source: Source) -> tuple[Table, int | None]:
@@ -76,39 +135,49 @@ def _find_names(table: Table, hints: Hints, source: Source) -> tuple[Table, int 
     names = next((column for column in wordy if not repeats(table, column)), min(wordy, default=0))
     if wordy and (names != table.columns[0] or table.index_width is not None):
         return table, names
-    if table.index_width is None and is_bare(table):
+    if table.index_width is None and source.has_header is None and is_bare(table):
         return table._replace(header=NO_HEADER, body=[table.header, *table.body]), None
     margins = find_margins(table, 1, False, hints.against == "agents", source)
     return margins.table, next(iter(margins.names), None)
 
 
-def _cells(table: Table, names: int | None, source: Source) -> tuple[Grid, list[int]]:
-    """The grid, and the columns that are no part of it."""
+def _cells(table: Table, names: int | None, chosen: list[int], source: Source) -> Grid:
+    """The scores in the ``chosen`` columns, or else in all that hold scores."""
     rows: list[Name] = list(range(len(table.body)))
     if names is not None:
         texts, places = source.names(table.body, names, "an agent")
         rows = as_given([texts[place] for place in places], table.body[0].at(names))
-    others = [column for column in table.columns if column != names]
-    columns = [column for column in others if _holds_scores(table, column, names, rows)]
-    if not columns:
+    others, agents = [column for column in table.columns if column != names], set(rows)
+    doubted = [] if chosen else [c for c in others if table.heading(c) not in agents]
+    reasons = {c: why for c in doubted if (why := _no_scores(table, c, names, source))}
+    if not (columns := chosen or [column for column in others if column not in reasons]):
         raise source.error(
-            "no column holds scores. Write one number in each cell; or for a log of matches, name "
-            f"its columns, as in {offer('columns', ['agent', 'opponent', 'winner'])}."
+            "no column holds scores. Write one number in each cell, or name a log's columns.",
+            Reading("a log of matches", {"columns": [*map(table.label, table.columns[:3])]}),
         )
+    source.account.columns |= reasons
+    source.use(table, [] if names is None else [names], columns)
     labels: list[Name] = list(range(len(columns)))
     if any(map(table.heading, columns)):
         titles = [table.heading(column) or f"column {column + 1}" for column in columns]
         labels = as_given(titles, table.header.at(columns[0]))
-    grid = Grid(rows, labels, scores_in(table.body, columns, source))
-    return grid, [column for column in others if column not in columns]
+    return Grid(rows, labels, scores_in(table.body, columns, source))
 
 
-def _holds_scores(table: Table, column: int, names: int | None, rows: list[Name]) -> bool:
+def _no_scores(table: Table, column: int, names: int | None, source: Source) -> str:
+    """Why the column holds no scores; nothing if it does."""
     heading = table.heading(column)
-    if heading in rows or not table.header.cells:
-        return True
-    is_row_number = not heading and names is not None and column < names
-    return not (is_row_number or headings.is_no_task(heading) or has_words(table, column))
+    if (table.header.cells or source.has_header is False) and has_words(table, column):
+        return "words"
+    if source.is_stated or not table.header.cells:
+        return ""
+    if not heading and names is not None and column < names:
+        return "row numbers"
+    if headings.says_date(heading):
+        days = plain_values([cell for cell in table.cells(column)[:SAMPLE_ROWS] if cell != ""])
+        if days is None or (days >= _EARLIEST_DAY).all():
+            return "dates"
+    return "no task, by its heading" if headings.is_no_task(heading) else ""
 
 
 def _without_totals(grid: Grid, what: str, source: Source) -> Grid:
@@ -121,22 +190,31 @@ def _without_totals(grid: Grid, what: str, source: Source) -> Grid:
         # Where totals cross, and where nothing was scored, there is nothing to compare.
         telling = ~np.isnan(line) & ~np.isnan(others).all(axis=0)
         telling &= [not totals.may_be_total(str(name)) for name in grid.columns]
-        kept[row] = not (telling.any() and totals.sums_up(label, line[telling], others[:, telling]))
-        totals.tell(label, not kept[row], source, what)
+        is_total = telling.any() and totals.sums_up(label, line[telling], others[:, telling])
+        kept[row] = not totals.is_passed_over(label, bool(is_total), source, what)
     return grid.with_rows(np.flatnonzero(kept).tolist())
 
 
-def _with_distinct_rows(grid: Grid, hints: Hints, source: Source) -> Grid:
+def _without_empty_tasks(grid: Grid, source: Source) -> Grid:
+    is_empty = np.isnan(grid.scores).all(axis=0)
+    if is_empty.all():
+        return grid
+    source.account.labels |= {str(grid.columns[c]): "no scores" for c in np.flatnonzero(is_empty)}
+    return grid.turned().with_rows(np.flatnonzero(~is_empty).tolist()).turned()
+
+
+def _with_distinct_rows(grid: Grid, table: Table, hints: Hints, source: Source) -> Grid:
     counts = collections.Counter(grid.rows)
     if len(counts) == len(grid.rows):
         return grid
     if not hints.average:
         twice = [str(name) for name, count in counts.items() if count > 1]
+        labels = list(map(table.label, table.columns))
         raise source.error(
             f"there is more than one line for {listed(twice)}. Give different agents different "
-            f"names, or pass {offer('average', True)} for the mean of repeated runs. If each row "
-            "is one result, name the columns, as in "
-            f"{offer('columns', ['agent', 'task', 'score'])}."
+            "names.",
+            Reading("the mean of repeated runs", {"average": True}),
+            *[Reading("a result in each row", {"columns": labels})] * (len(labels) == 3),
         )
     places, width = {name: place for place, name in enumerate(counts)}, len(grid.columns)
     cells = np.array([places[name] for name in grid.rows])[:, None] * width + np.arange(width)
@@ -160,8 +238,9 @@ def _against(grid: Grid, source: Source) -> Against:
         doubt = bool(rows & columns) and f"{_unmatched(grid)}, though others are on both"
     if doubt:
         raise source.error(
-            f"{doubt}. Pass {offer('against', 'agents')} if the columns are opponents, or "
-            f"{offer('against', 'tasks')} if they are tasks."
+            f"{doubt}.",
+            Reading("opponents in the columns", {"against": "agents"}),
+            Reading("tasks in the columns", {"against": "tasks"}),
         )
     return "tasks"
 

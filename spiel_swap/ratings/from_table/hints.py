@@ -1,28 +1,26 @@
-"""What the user has said about the data, and how an error offers more to say."""
+"""What the user has said about the data."""
 
 import dataclasses
-import json
 import numbers
-import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from spiel_swap._util import checks
 from spiel_swap.errors import InputError
 from spiel_swap.ratings.results import Against
-from spiel_swap.tables.sheet import text_in
+from spiel_swap.tables.questions import Said
+from spiel_swap.tables.sheet import texts_in
 
-FILLS = "worst", "mean"
+_FILLS = "worst", "mean", "drop"
 _CHOICES = {
     "against": ("agents", "tasks"),
     "agents_in": ("rows", "columns"),
     "scoring": ("share", "margin", "wins", "own"),
-    "decimal": (".", ","),
 }
 
 
 @dataclasses.dataclass(frozen=True)
-class Hints:
+class Hints(Said):
     """The arguments of ``rate`` that are about the data. It explains them."""
 
     against: Against | None = None
@@ -35,9 +33,7 @@ class Hints:
     agents_in: str | None = None
     scoring: str | None = None
     outcomes: Mapping[str, float | None] = dataclasses.field(default_factory=dict)
-    average: bool = False
-    sheet: str | None = None
-    decimal: str | None = None
+    tasks: Sequence[str] = ()
 
     @classmethod
     def of(cls, **given: Any) -> "Hints":
@@ -46,41 +42,22 @@ class Hints:
         for name, value in said.items():
             if name in _CHOICES and not (isinstance(value, str) and value in _CHOICES[name]):
                 raise checks.unknown(f"value of {name}", value, _CHOICES[name])
-            if name in ("rescale", "average") and not isinstance(value, bool):
+            if name == "rescale" and not isinstance(value, bool):
                 raise InputError(f"{name} must be True or False, not {value!r}.")
         if "diagonal" in said:
             said["diagonal"] = _score("diagonal must be a number", said["diagonal"])
-        if "fill" in said and str(said["fill"]) not in FILLS:
-            said["fill"] = _score('fill must be a number, "worst" or "mean"', said["fill"])
-        for name in said.keys() & {"columns", "ignore", "lower_is_better"}:
+        if "fill" in said and str(said["fill"]) not in _FILLS:
+            said["fill"] = _score('fill must be a number, "worst", "mean" or "drop"', said["fill"])
+        for name in said.keys() & {"columns", "ignore", "tasks", "lower_is_better"}:
             if name != "lower_is_better" or not isinstance(said[name], bool):
-                said[name] = _texts(said[name])
+                said[name] = texts_in(said[name])
         if "sheet" in said:
-            said["sheet"] = _text(said["sheet"])
+            (said["sheet"],) = texts_in([said["sheet"]])
         said["outcomes"] = _outcomes(said.get("outcomes", {}))
         return cls(**said)
 
-    def refuse(self, names: Iterable[str], data: str) -> None:
-        """Refuses any of these that was given, since it would have no effect on ``data``."""
-        for name in names:
-            if (value := getattr(self, name)) or isinstance(value, float):
-                raise InputError(f"{name} (--{name}) does not apply to {data}. Leave it out.")
-
-
-def offer(name: str, value: Any) -> str:
-    """An argument as Python, and as a flag.
-
-    Example:
-        >>> print(offer("columns", ["home team", "away"]))
-        columns=["home team", "away"] (--columns='home team,away')
-    """
-    if value is True:
-        return f"{name}=True (--{name})"
-    if isinstance(value, Mapping):
-        flag = ",".join(f"{word}={score}" for word, score in value.items())
-    else:
-        flag = ",".join(value) if isinstance(value, list) else str(value)
-    return f"{name}={json.dumps(value, ensure_ascii=False)} (--{name}={shlex.quote(flag)})"
+    def flag(self, name: str, value: Any) -> str:
+        return super().flag(name, "all" if (name, value) == ("lower_is_better", True) else value)
 
 
 def _score(rule: str, value: Any) -> float:
@@ -90,15 +67,6 @@ def _score(rule: str, value: Any) -> float:
     return float(value)
 
 
-def _text(name: Any) -> str:
-    return text_in(name if isinstance(name, float) else str(name))
-
-
-def _texts(names: Any) -> list[str]:
-    is_one = isinstance(names, str) or not isinstance(names, Iterable)
-    return list(map(_text, [names] if is_one else names))
-
-
 def _outcomes(outcomes: Any) -> dict[str, float | None]:
     rule = "outcomes must map each word to the first agent's score, from 0 to 1, or to None"
     if not isinstance(outcomes, Mapping):
@@ -106,4 +74,4 @@ def _outcomes(outcomes: Any) -> dict[str, float | None]:
     for score in outcomes.values():
         if score is not None and not 0 <= _score(rule, score) <= 1:
             raise InputError(f"{rule}, not {score!r}.")
-    return {_text(word): score for word, score in outcomes.items()}
+    return dict(zip(texts_in(outcomes), outcomes.values(), strict=True))

@@ -3,21 +3,16 @@
 import numpy as np
 
 from spiel_swap._util.arrays import Floats, Ints
-from spiel_swap.games.from_table.games import listed
+from spiel_swap._util.display import listed, several
 from spiel_swap.ratings.from_table.completion import warn_of_costs
-from spiel_swap.ratings.from_table.hints import Hints, offer
+from spiel_swap.ratings.from_table.grids import on_tasks
+from spiel_swap.ratings.from_table.hints import Hints
 from spiel_swap.ratings.from_table.outcomes import Log, read_outcomes
 from spiel_swap.ratings.from_table.shapes import Listing
 from spiel_swap.ratings.results import Results, mean_by_cell
 from spiel_swap.tables import headings
-from spiel_swap.tables.columns import (
-    as_given,
-    has_words,
-    ignored,
-    scores_in,
-    several,
-    title,
-)
+from spiel_swap.tables.columns import as_given, has_words, scores_in, title
+from spiel_swap.tables.questions import Reading
 from spiel_swap.tables.sheet import Source
 
 
@@ -29,6 +24,7 @@ def read_listing(listing: Listing, hints: Hints, source: Source) -> Results:
 
 
 def _of_matches(listing: Listing, hints: Hints, source: Source) -> Results:
+    hints.refuse(["tasks"], "a log of matches")
     table = listing.table
     firsts, first = source.names(table.body, listing.agent, "an agent")
     seconds, second = source.names(table.body, listing.other, "an agent")
@@ -39,8 +35,8 @@ def _of_matches(listing: Listing, hints: Hints, source: Source) -> Results:
     reading = (
         f"{found.matches.counts.sum():,.0f} results among {len(agents):,} agents, in "
         f"{title(table, listing.agent)} and {title(table, listing.other)}, {found.how}"
-        + ignored(table, [column for column in listing.rest if column not in found.columns])
     )
+    source.use(table, [listing.agent, listing.other], found.columns)
     scores = found.matches.means(len(agents))
     matches = None if found.are_means else found.matches
     return Results(agents, agents, scores, "agents", reading, matches)
@@ -62,13 +58,15 @@ def _of_tasks(listing: Listing, hints: Hints, source: Source) -> Results:
     if np.bincount(cells).max() > 1:
         _check_repeats(listing, cells, unused, hints, source)
         reading += ", with the mean of repeated runs"
-    return Results(
+    source.use(table, [listing.agent, listing.other], [column])
+    results = Results(
         as_given(agents, table.body[0].at(listing.agent)),
         as_given(tasks, table.body[0].at(listing.other)),
         _means(cells, scores, (len(agents), len(tasks))),
         "tasks",
-        reading + ignored(table, unused),
+        reading,
     )
+    return on_tasks(results, hints, source)
 
 
 def _means(cells: Ints, scores: Floats, shape: tuple[int, int]) -> Floats:
@@ -86,13 +84,9 @@ def _score_column(listing: Listing, source: Source) -> int:
         columns = scored or columns or numeric
     if len(columns) == 1:
         return columns[0]
-    titles = [table.heading(column) for column in columns]
-    example = [table.heading(listing.agent), table.heading(listing.other), *titles[:1]]
+    titles = list(map(table.label, columns))
     doubt = f"{listed(titles)} could each hold the scores" if titles else "no column holds scores"
-    raise source.error(
-        f"{doubt}. Name the agent, the task and the score, as in "
-        f"{offer('columns', [*example, 'score'][:3])}."
-    )
+    raise source.error(f"{doubt}.", *(listing.reading([column]) for column in columns))
 
 
 def _check_repeats(
@@ -107,5 +101,6 @@ def _check_repeats(
         if len(set(zip(cells.tolist(), table.cells(column), strict=True))) > num_cells:
             raise source.error(
                 f"an agent has several scores on one task, which differ in {heading!r}. Keep the "
-                f"rows that you want, or pass {offer('average', True)} for their mean."
+                "rows that you want.",
+                Reading("their mean", {"average": True}),
             )

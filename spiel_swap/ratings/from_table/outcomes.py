@@ -2,21 +2,24 @@
 
 import itertools
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from spiel_swap._util.arrays import Floats, Ints
-from spiel_swap.ratings.from_table.hints import Hints, offer
+from spiel_swap.ratings.from_table.hints import Hints
 from spiel_swap.ratings.from_table.shapes import Listing
 from spiel_swap.ratings.results import Matches
 from spiel_swap.tables import headings
 from spiel_swap.tables.columns import has_words, scores_in, title
 from spiel_swap.tables.numbers import is_number
+from spiel_swap.tables.questions import Reading
 from spiel_swap.tables.sheet import Row, Source, Table, text_in
 
 _SCORE = r"(\d+(?:[.,]\d+)?|1/2|\u00bd)"
-_SCORE_LINE = re.compile(rf"{_SCORE} ?[-:\u2013\u2014\u2212] ?{_SCORE}")  # "3:1", or "1/2-1/2".
+# "3:1", "1/2-1/2", or a pair.
+_SCORE_LINE = re.compile(rf"\(?{_SCORE} ?[-:;\u2013\u2014\u2212] ?{_SCORE}\)?")
 _POINTS = "a win counts 1 and a tie 0.5"
 DECISIVE = 0.0, 0.5, 1.0  # A loss, a tie and a win.
 _ROUNDING = 1e-9  # Of the largest score: how far sums may differ, and still be one constant.
@@ -105,7 +108,9 @@ def _of_tallies(log: Log, tallies: dict[int, float]) -> Outcomes:
 def _find_columns(log: Log) -> list[int]:
     """The column of the outcome, or those of the two scores."""
     titles = {column: log.table.heading(column) for column in log.listing.rest}
-    titles = {column: own for column, own in titles.items() if own} or titles
+    titles = {
+        c: own for c, own in titles.items() if own and not headings.says_half_time(own)
+    } or titles
     tests = headings.says_winner, headings.says_outcome, headings.says_score
     found = ([column for column, own in titles.items() if says(own)] for says in tests)
     others = [column for column, own in titles.items() if not headings.is_bookkeeping(own)]
@@ -114,11 +119,16 @@ def _find_columns(log: Log) -> list[int]:
     are_sided = len(own) == 2 and (not any(own) or _are_of_both_seats(log.seats, own))
     if len(columns) == 1 or are_sided:
         return columns
-    example = [*log.seats, *own[:1], "winner"][:3]
-    raise log.source.error(
-        "it is not clear which column has the outcome of a match. Name the two agents, and then "
-        f"the outcome or the two scores, as in {offer('columns', example)}."
-    )
+    # One of two scores would pass for an outcome, and give a wrong answer.
+    figures = [column for column in columns if not has_words(log.table, column)]
+    pairs = [
+        two
+        for two in itertools.pairwise(figures)
+        if headings.are_twins(*map(titles.__getitem__, two))
+    ]
+    alone = [[column] for column in columns if not any(column in two for two in pairs)]
+    doubt = "it is not clear which column has the outcome of a match."
+    raise log.source.error(doubt, *map(log.listing.reading, [*map(list, pairs), *alone]))
 
 
 def _are_of_both_seats(seats: tuple[str, str], titles: list[str]) -> bool:
@@ -134,10 +144,8 @@ def _of_two_columns(log: Log, columns: list[int], hints: Hints) -> tuple[Floats,
     is_said = log.listing.outcomes is not None or not any(titles)
     order = [0, 1] if is_said else headings.in_order_of(log.seats, titles)
     if order is None or len(columns) != 2:
-        raise log.source.error(
-            "it is not clear whose score is in which column. Name the two agents, and then their "
-            f"two scores, as in {offer('columns', [*log.seats, *titles[1::-1]])}."
-        )
+        ways = map(log.listing.reading, [columns[1::-1], columns[:2]])
+        raise log.source.error("it is not clear whose score is in which column.", *ways)
     columns = [columns[place] for place in order]
     scores, how = of_two_numbers(_numbers(log, columns), log.agents, hints, log.source)
     return scores, f"with scores in {' and '.join(title(log.table, one) for one in columns)}{how}"
@@ -155,7 +163,7 @@ def _of_one_column(log: Log, columns: list[int], hints: Hints) -> tuple[Floats, 
         return _of_numbers(log, column, hints, where)
     if any(map(_SCORE_LINE.fullmatch, unsaid)):
         lines = np.array([_score_line(log, text, hints) for text in texts]).T[:, codes]
-        _check_known(log, column, np.isinf(lines[0]))
+        _check_known(log, column, np.isinf(lines[0]), hints)
         scores, how = of_two_numbers(lines, log.agents, hints, log.source)
         return scores, where + how
     by_name = _by_name(log, texts, codes, hints)
@@ -166,7 +174,7 @@ def _of_one_column(log: Log, columns: list[int], hints: Hints) -> tuple[Floats, 
     if not np.isinf([by_name, by_word]).any() and not np.array_equal(by_name, by_word, True):
         raise _names_or_seats(log, column, texts)
     first = min(by_name, by_word, key=lambda scores: np.isinf(scores).sum())
-    _check_known(log, column, np.isinf(first))
+    _check_known(log, column, np.isinf(first), hints)
     return _shares(first), f"{where}; {_POINTS}"
 
 
@@ -221,25 +229,33 @@ def _score_line(log: Log, text: str, hints: Hints) -> tuple[float, float]:
 def _names_or_seats(log: Log, column: int, texts: list[str]) -> Exception:
     seats = {text: headings.first_score(text, log.seats) for text in texts if text in log.names}
     return log.source.error(
-        f"{title(log.table, column)} could hold the name of the winner, or its seat. For seats, "
-        f"pass {offer('outcomes', seats)}. For names, head the agents 'first' and 'second'."
+        f"{title(log.table, column)} could hold the name of the winner, or its seat. For names, "
+        "head the agents 'first' and 'second'.",
+        Reading("seats", {"outcomes": seats}),
     )
 
 
-def _check_known(log: Log, column: int, is_unknown: Floats) -> None:
-    if is_unknown.any():
-        row = log.table.body[int(np.argmax(is_unknown))]
-        raise _unknown(log, row, column)
-
-
-def _unknown(log: Log, row: Row, column: int) -> Exception:
-    text = text_in(row.at(column))[:60]
-    fault = f"holds {text!r}, which names neither agent of its row" if text else "is empty"
-    return log.source.cell_error(
-        row,
+def _check_known(log: Log, column: int, is_unknown: Floats, hints: Hints) -> None:
+    if not is_unknown.any():
+        return
+    rows = list(itertools.compress(log.table.body, is_unknown))
+    texts = list(dict.fromkeys(text_in(row.at(column)) for row in rows))
+    initials = {seat[:1].upper(): score for seat, score in zip(log.seats, (1, 0), strict=True)}
+    ways: dict[str, Mapping[str, float | None]] = {"the seats by their initials": initials}
+    if len(initials) < 2 or not initials.keys() >= set(texts):
+        ways = {"a tie": {texts[0]: 0.5}, "leaving such rows out": {texts[0]: None}}
+    fault = (
+        f"holds {texts[0][:60]!r}, which names neither agent of its row" if texts[0] else "is empty"
+    )
+    raise log.source.cell_error(
+        rows[0],
         column,
-        f"{fault}. Mend it, or say what the first agent scores by it, from 0 to 1, as in "
-        f"{offer('outcomes', {text: 0.5})}. None (skip) leaves such rows out.",
+        f"{fault}. Mend it, or say what the first agent scores by it, from 0 to 1, with outcomes "
+        "(--outcomes).",
+        *(
+            Reading(meaning, {"outcomes": {**hints.outcomes, **way}})
+            for meaning, way in ways.items()
+        ),
     )
 
 
@@ -293,7 +309,8 @@ def of_one_number(
     known = numbers[~np.isnan(numbers)]
     scoring = hints.scoring or _evident(known, agents, heading)
     if scoring not in _OF_ONE:
-        raise source.error(f"a match has one number, which could mean {_offers(_OF_ONE)}")
+        doubt = "a match has one number, which could mean several things."
+        raise source.error(doubt, *_scorings(_OF_ONE))
     second = (
         np.full_like(numbers, np.nan)
         if scoring == "own"
@@ -313,7 +330,8 @@ def of_two_numbers(
     )
     scoring = hints.scoring or ("own" if is_plain else None)
     if scoring not in _OF_TWO:
-        raise source.error(f"a match has two scores, which could count as {_offers(_OF_TWO)}")
+        doubt = "a match has two scores, which could count as several things."
+        raise source.error(doubt, *_scorings(_OF_TWO))
     leads = numbers - numbers[::-1]
     scores = {"wins": (np.sign(leads) + 1) / 2, "margin": leads, "own": numbers}
     return scores[scoring], f", as {_OF_TWO[scoring]}"
@@ -358,6 +376,5 @@ def _evident(numbers: Floats, agents: Ints, heading: str) -> str | None:
     return "share" if headings.says_share(heading) else None
 
 
-def _offers(meanings: dict[str, str]) -> str:
-    offers = (f"for {meaning}, {offer('scoring', name)}" for name, meaning in meanings.items())
-    return f"several things. Say which: {'; '.join(offers)}."
+def _scorings(meanings: dict[str, str]) -> list[Reading]:
+    return [Reading(meaning, {"scoring": name}) for name, meaning in meanings.items()]

@@ -3,12 +3,14 @@
 import itertools
 from typing import NamedTuple
 
-from spiel_swap.ratings.from_table.hints import Hints, offer
+from spiel_swap._util.display import listed
+from spiel_swap.ratings.from_table.hints import Hints
 from spiel_swap.ratings.results import Against
 from spiel_swap.tables import headings
 from spiel_swap.tables.columns import has_words, headed, holds_tuples, lists_profiles, repeats
 from spiel_swap.tables.numbers import is_number, is_tuple
-from spiel_swap.tables.sheet import NO_HEADER, SAMPLE_ROWS, Source, Table, text_in
+from spiel_swap.tables.questions import Reading
+from spiel_swap.tables.sheet import NO_HEADER, SAMPLE_ROWS, Source, Table, letters, text_in
 
 _MOST_LISTED = 100  # Columns. A wider table is a grid, and pairs of its columns are not tried.
 
@@ -32,10 +34,15 @@ class Listing(NamedTuple):
         """The columns that do not hold those names."""
         return [column for column in self.table.columns if column not in (self.agent, self.other)]
 
+    def reading(self, outcomes: list[int]) -> Reading:
+        """The remedy that takes the results from these columns."""
+        labels = list(map(self.table.label, [self.agent, self.other, *outcomes]))
+        return Reading(f"results in {listed(labels[2:])}", {"columns": labels})
+
 
 def is_game(table: Table, hints: Hints, source: Source) -> bool:
     """Whether the table gives each player a payoff at each profile, as ``read_table`` expects."""
-    if hints.columns or hints.against or hints.scoring:
+    if hints.columns or hints.against or hints.scoring or hints.tasks:
         return False
     *others, last = table.columns
     if holds_tuples(table, last) and len(set(table.cells(table.columns[0]))) == len(table.body):
@@ -58,8 +65,9 @@ def _has_bare_pairs(table: Table, hints: Hints, source: Source) -> bool:
     if all(str(cell).startswith("0,") for cell in cells):
         return False
     raise source.error(
-        f"cells such as {cells[0]!r} could be scores with a decimal comma, or pairs of payoffs. "
-        f"Pass {offer('decimal', ',')} for scores, or {offer('decimal', '.')} for pairs."
+        f"cells such as {cells[0]!r} could be scores with a decimal comma, or pairs of payoffs.",
+        Reading("scores", {"decimal": ","}),
+        Reading("pairs", {"decimal": "."}),
     )
 
 
@@ -69,9 +77,12 @@ def find_listing(table: Table, hints: Hints, source: Source) -> Listing | None:
         return _as_said(table, hints, source)
     if hints.agents_in or len(table.columns) > _MOST_LISTED or _is_crosstable(table):
         return None
+    labels = {*map(table.heading, table.columns), *map(letters, table.columns)}
+    if hints.tasks and labels >= set(hints.tasks):
+        return None
     wordy = [column for column in table.columns if has_words(table, column)]
     found = _by_headings(table, wordy, hints) or _by_content(table, wordy, hints)
-    return found and found._replace(table=_with_first_row(found))
+    return found and found._replace(table=_with_first_row(found, source))
 
 
 def _is_crosstable(table: Table) -> bool:
@@ -134,6 +145,8 @@ def _is_long(table: Table, agent: int, task: int, wordy: list[int]) -> bool:
 
 def _by_content(table: Table, wordy: list[int], hints: Hints) -> Listing | None:
     names = [column for column in wordy if not headings.says_outcome(table.heading(column))]
+    if len(names) == 3 and hints.against != "tasks" and _ends_in_winners(table, names):
+        return Listing(table, "agents", names[0], names[1])
     unique = [column for column in names if not repeats(table, column)]
     if len(names) < 2 or any(headings.says_agent(table.heading(column)) for column in unique):
         return None
@@ -151,16 +164,22 @@ def _by_content(table: Table, wordy: list[int], hints: Hints) -> Listing | None:
     return Listing(table, hints.against or "tasks", agent, other)
 
 
+def _ends_in_winners(table: Table, columns: list[int]) -> bool:
+    """Whether the last of three columns repeats one of the others in every row."""
+    rows = ([row.at(column) for column in columns] for row in table.body[:SAMPLE_ROWS])
+    return all(one != other and last in (one, other) for one, other, last in rows)
+
+
 def _overlap(table: Table, first: int, second: int) -> bool:
     """Whether the two columns draw on one set of names."""
     ours, theirs = set(table.cells(first)) - {""}, set(table.cells(second)) - {""}
     return 2 * len(ours & theirs) >= min(len(ours), len(theirs)) > 0
 
 
-def _with_first_row(listing: Listing) -> Table:
+def _with_first_row(listing: Listing, source: Source) -> Table:
     """The table, with what was taken for its header as a row if that is what it is."""
     table, titles = listing.table, listing.table.header
-    if table.index_width is not None:
+    if table.index_width is not None or source.has_header is not None:
         return table
     names = {*table.cells(listing.agent), *table.cells(listing.other)}
     are_seats = headings.are_seats(table.heading(listing.agent), table.heading(listing.other))

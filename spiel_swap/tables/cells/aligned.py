@@ -9,12 +9,13 @@ from collections.abc import Iterable, Iterator
 from spiel_swap.tables.numbers import is_payoff
 from spiel_swap.tables.sheet import SAMPLE_ROWS
 
-# No gap lies inside brackets, or after the comma of a pair. A phrase ends at two spaces, of which
-# pandas lets a minus sign take one.
-_WORD = re.compile(r"(?:\([^()]*\)|[,;] +|\S| (?=[,;]))+")
-_PHRASE = re.compile(
-    r"(?:\([^()]*\)|[,;] +(?=[-+.\d])|\S)(?:\([^()]*\)|[,;] +(?=[-+.\d])|\S| (?! |-\d))*"
-)
+# No gap lies inside brackets or quotes, or after the comma of a pair. A phrase ends at two spaces,
+# of which pandas lets a minus sign take one.
+_WHOLE = r'\([^()]*\)|"[^"]*"'
+_WORD = re.compile(rf"(?:{_WHOLE}|[,;] +|\S| (?=[,;]))+")
+_PIECE = rf"{_WHOLE}|[,;] +(?=[-+.\d])|\S"
+_PHRASE = re.compile(rf"(?:{_PIECE})(?:{_PIECE}| (?! |-\d))*")
+_QUOTED = re.compile(r'^"([^"]*)"$')
 
 _Span = tuple[int, int]  # Where a cell starts and ends in its line.
 
@@ -29,7 +30,8 @@ def records(text: str) -> Iterator[list[str]]:
     for line, own in zip(lines, spans, strict=True):
         placed = _placed(line, own, columns) if columns else None
         indent = [""] * (bool(own) and own[0][0] >= margin)
-        yield placed or indent + [line[start:end] for start, end in own]
+        cells = placed or indent + [line[start:end] for start, end in own]
+        yield [_QUOTED.sub(r"\1", one) for one in cells] if '"' in line else cells
 
 
 def _has_wide_gaps(lines: list[str]) -> bool:

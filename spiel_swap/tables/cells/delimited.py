@@ -16,11 +16,16 @@ _SEPARATORS = ",;\t| "
 _SAMPLE_CHARACTERS = 2**15  # Quick to try, and shorter than the longest cell that csv takes.
 _LIKELY_SHARE = 2 / 3  # Of the most payoffs that any separator gives.
 _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)  # Excel's own first line.
+_TUPLE = re.compile(r"\s*[(\[]'.*[)\]],?\s*")  # A line that Python has printed.
+_INDENT = re.compile(r"^  ", re.MULTILINE)  # With quotes, only this shows that cells are aligned.
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 def split_text(text: str, may_lack_numbers: bool = False) -> tuple[Iterator[Row], str]:
     """The rows of ``text``, and the separator that was found. Reading may raise ``csv.Error``."""
+    if all(map(_TUPLE.fullmatch, text[:_SAMPLE_CHARACTERS].split("\n")[:-1] or [""])):
+        lines = (line.strip().removesuffix(",")[1:-1] for line in text.split("\n"))
+        return rows_of(csv.reader(lines, quotechar="'", skipinitialspace=True)), ","
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1]
     else:
@@ -48,7 +53,7 @@ def _most_regular(sample: str, likeliest: str) -> str:
 
     def merit(separator: str) -> tuple[int, bool, bool]:
         records = itertools.islice(_records(sample, separator), SAMPLE_ROWS)
-        widths = collections.Counter(len(record) for record in records if len(record) > 1)
+        widths = collections.Counter(len(one) for one in records if sum(map(bool, one)) > 1)
         return max(widths.values(), default=0), separator != " ", separator == likeliest
 
     return max(_SEPARATORS, key=merit)
@@ -58,10 +63,13 @@ def _is_aligned_by_tabs(sample: str) -> bool:
     """Whether tabs are repeated to reach a column, and not to leave cells empty."""
     if "\t\t" not in sample or '"' in sample:
         return False
-    rows = [row for row in itertools.islice(_rows(sample, "\t"), SAMPLE_ROWS) if has_payoffs(row)]
+    lines = sample.split("\n")[:SAMPLE_ROWS]
+    rows = [row for row in rows_of(line.split("\t") for line in lines) if has_payoffs(row)]
     spaced = [row for row in rows_of(aligned.records(sample)) if has_payoffs(row)]
-    is_ragged = len({len(row.cells) for row in rows}) > 1 and any("" in r.cells for r in rows)
-    return is_ragged and not any("" in row.cells for row in spaced)
+    wide = [row for row in rows if len(row.cells) > 2]
+    is_ragged = len({lines[row.number - 1].count("\t") for row in wide}) > 1
+    has_gaps = any("" in row.cells for row in rows)
+    return is_ragged and has_gaps and not any("" in row.cells for row in spaced)
 
 
 def _payoff_characters(row: Row, separator: str) -> int:
@@ -89,7 +97,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _records(text: str, separator: str) -> Iterable[list[str]]:
-    if separator == " " and '"' not in text and "\t" not in text:
+    if separator == " " and "\t" not in text and ('"' not in text or _INDENT.search(text)):
         return aligned.records(text)
     records = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     if not any(opening in text for opening in _CLOSING):

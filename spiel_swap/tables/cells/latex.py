@@ -14,7 +14,8 @@ _COMMENT = re.compile(r"(?<!\\)%.*")
 _TRIMMED_RULE = re.compile(r"(\\cmidrule)\(\w*\)")
 _LABEL = re.compile(r"\\(?:caption|subcaption|section|subsection|paragraph)\*?\{(.*)\}")
 _SPECIAL = re.compile(r"[\\{}$~]|--")
-_APART = "\0"  # Stands before a fraction, so that two and a half does not become 21/2.
+_APART = "\0"  # Stands around a fraction, so that it does not run into the digits beside it.
+_OVERLINED = "\1"
 
 # Macros by their arguments, in pylatexenc's notation: those that print nothing, and those that
 # print their last argument. Any that neither we nor pylatexenc know stays, so that it is refused.
@@ -23,7 +24,8 @@ _SILENT = {
     **dict.fromkeys(["cline", "hhline", "noalign", "label", "phantom", "hphantom"], "{"),
     **dict.fromkeys(["cmidrule", "cellcolor", "rowcolor", "color", "footnote", "caption"], "[{"),
     **dict.fromkeys(["hline", "bf", "it", "bfseries", "centering", "left", "right", "!"], ""),
-    **dict.fromkeys(["endhead", "endfirsthead", "displaystyle"], ""),
+    **dict.fromkeys(["endhead", "endfirsthead", "displaystyle", "hdashline"], ""),
+    **dict.fromkeys(["tiny", "scriptsize", "footnotesize", "small", "normalsize", "large"], ""),
 }
 _STYLES = (
     "textbf textit textrm textsc texttt text emph underline uline overline mathbf mathit mathrm "
@@ -76,9 +78,9 @@ def _rows(nodes: list[Any]) -> Iterator[list[str]]:
             cell.append(node)
             continue
         row += [_printed(cell), *[""] * sum(map(_further_columns, cell))]
-        cell = []
+        is_spanning, cell = any(map(_further_columns, cell)), []
         if ends_row:
-            yield row
+            yield row[:1] if is_spanning and not any(row[1:]) else row
             row = []
 
 
@@ -90,8 +92,11 @@ def _further_columns(node: Any) -> int:
 
 
 def _printed(nodes: list[Any]) -> str:
-    text = re.sub(rf"(?<=\d)\s*{_APART}", "+", "".join(map(_text, nodes)))
-    return " ".join(text.replace(_APART, "").split())
+    text = "".join(map(_text, nodes))
+    text = re.sub(rf"(?<=\d)[\s{_APART}]*{_APART}\s*(?=[-\d.])", " and ", text)
+    # A bar after a decimal point is no mark of a best response. It stays, and so is refused.
+    text = re.sub(rf"(\.\d*){_OVERLINED}(\d+)", r"\1\\overline{\2}", text)
+    return " ".join(text.replace(_APART, "").replace(_OVERLINED, "").split())
 
 
 def _text(node: Any) -> str:
@@ -102,10 +107,12 @@ def _text(node: Any) -> str:
     name = getattr(node, "macroname", "")
     if name in _SILENT:
         return ""
-    if name in _WRAPPING and _arguments(node):
-        return _arguments(node)[-1]
+    if name in _WRAPPING and (arguments := _arguments(node)):
+        return _OVERLINED * (name == "overline") + arguments[-1]
     if name in _JOINING:
-        return _APART + _JOINING[name].join(_arguments(node)[-2:])
+        return _APART + _JOINING[name].join(_arguments(node)[-2:]) + _APART
+    if name == "textminus":
+        return "-"
     return str(_speller().node_to_text(node) or node.latex_verbatim())
 
 

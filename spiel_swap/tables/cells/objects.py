@@ -1,18 +1,28 @@
-"""The cells of a pandas DataFrame. It is known by its attributes, so pandas is not needed."""
+"""The cells of JSON and of Python's objects. Those of pandas are known without importing it."""
 
 import dataclasses
 import decimal
+import json
 import numbers
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from spiel_swap._util import checks, display
 from spiel_swap._util.arrays import as_printed
-from spiel_swap.tables.numbers import Cell, is_tuple
-from spiel_swap.tables.sheet import Row, Source, Table, gathered
+from spiel_swap._util.encoding import decode
+from spiel_swap.tables import headings
+from spiel_swap.tables.numbers import Cell, is_score, is_tuple
+from spiel_swap.tables.questions import Reading
+from spiel_swap.tables.sheet import FRAME, NO_HEADER, Row, Source, Table, Whole, gathered
 
 _UNNAMED = re.compile(r"^Unnamed: \d+(_level_\d+)?$")  # What pandas calls an empty heading.
+_EXACT = 2**53  # A float holds every integer up to this.
+_MISSING = "NoneType", "NAType", "NaTType"
+
+NOTHING = "there is no table of results. Give a row for each agent, or for each match."
 
 
 def is_labelled(value: Any) -> bool:
@@ -90,7 +100,8 @@ def _index_headings(index: Any) -> list[str]:
 
 
 def _cells(column: Any) -> list[Cell]:
-    if column.dtype.kind in "iuf":
+    kind = column.dtype.kind
+    if kind == "f" or (kind in "iu" and not (column.abs() > _EXACT).any()):
         cells = np.full(len(column), "", dtype=object)
         cells[column.notna().to_numpy()] = as_printed(column.dropna().to_numpy()).astype(float)
         return list(cells.tolist())
@@ -104,6 +115,176 @@ def as_cell(value: Any) -> Cell:
         return f"({'; '.join(str(as_cell(part)) for part in value)})"
     if isinstance(value, np.float16 | np.float32):
         return float(str(value))
+    if isinstance(value, numbers.Integral) and abs(int(value)) > _EXACT:
+        return Whole(decimal.Decimal(int(value)))
     if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
         return float(value)
     return str(value).strip()
+
+
+def from_json(data: bytes, source: Source) -> Any:
+    """One value, or one on each line."""
+    text = decode(data)
+    with checks.explained(f"{source.name} is not JSON", "Mend it, or save the table as .csv."):
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data":
+                raise
+            return [json.loads(line) for line in source.in_time(text.split("\n")) if line.strip()]
+
+
+def object_table(data: Any, source: Source, key: str | None) -> tuple[Table, Source] | None:
+    """The table in an object; None if it is none. ``key`` picks one of several lists of records."""
+    if is_labelled(data):
+        return _of_frame(data.to_frame("score") if data.ndim == 1 else data, source)
+    if isinstance(data, np.ndarray) and data.ndim <= 2:
+        if data.dtype.names:
+            return _of_rows(data.dtype.names, data, source)
+        data = as_printed(data).tolist()
+    if isinstance(data, Mapping | list | tuple) and not data:
+        raise source.error(NOTHING)
+    if isinstance(data, Mapping):
+        return _of_mapping(data, source, key)
+    if not isinstance(data, list | tuple) or is_labelled(data[0]):
+        return None
+    if _are_records(data):
+        records = [flat for record in source.in_time(data) for flat in _spread(_flat(record))]
+        keys = list({key: None for record in records for key in record})
+        return _of_rows(keys, (map(record.get, keys) for record in records), source)
+    if _is_line(data[0]) and not any(map(_is_line, data[0])):
+        return _of_rows(getattr(data[0], "_fields", ()), _lines(data, source), source)
+    if np.isscalar(data[0]):
+        raise source.error(NOTHING)
+    return None
+
+
+def _of_frame(frame: Any, source: Source) -> tuple[Table, Source]:
+    """Integers stay integers, and an index of them stays a column."""
+    source = dataclasses.replace(source, name=FRAME)
+    if frame.empty:
+        raise source.error(NOTHING)
+    is_numbered = frame.index.dtype.kind in "iu"
+    named = frame.rename_axis(frame.index.name or " ") if is_numbered else frame
+    table, source = frame_table(named, source)
+    if is_numbered:
+        for row, label in zip(table.body, frame.index.tolist(), strict=True):
+            row.cells[0] = as_cell(label)
+    if frame.columns.dtype.kind in "iu":
+        table.header.cells[-frame.shape[1] :] = map(as_cell, frame.columns)
+    return table, source
+
+
+def _of_mapping(data: Mapping[Any, Any], source: Source, key: str | None) -> tuple[Table, Source]:
+    """A dict that holds a list of records; or a dict of rows, of columns, or of pairs."""
+    if data.keys() >= {"columns", "data"}:  # As pandas writes with orient="split".
+        labels = data.get("index", range(len(data["data"])))
+        rows = ([label, *row] for label, row in zip(labels, data["data"], strict=False))
+        return _of_rows(["", *data["columns"]], rows, source)
+    if lists := {str(name): one for name, one in _flat(data).items() if _are_records(one)}:
+        lists.pop("schema.fields", None)  # As pandas writes with orient="table".
+        if key not in lists and (key or len(lists) > 1):
+            ways = (Reading(f"{name!r} alone", {"sheet": name}) for name in lists)
+            raise source.error(f"it has the lists {display.listed([*lists])}.", *ways)
+        source.account.remarks.append(f"the records are those of {key or next(iter(lists))!r}")
+        found = object_table(lists[key or next(iter(lists))], source, None)
+        assert found is not None
+        return found
+    values = [dict(value) if is_labelled(value) else value for value in data.values()]
+    inner = [value for value in values if isinstance(value, Mapping)]
+    if len(inner) == 1 and inner[0] and _are_records(list(inner[0].values())):
+        return _of_mapping(inner[0], source, key)  # The rest only describes it.
+    if len(inner) == len(values):
+        return _of_nested(list(data), list(map(_flat, values)), source)
+    if all(isinstance(key, tuple) for key in data):
+        return _of_rows((), _lines([(*key, data[key]) for key in data], source), source)
+    lines, keys = _lines(values, source), list(map(str, data))
+    if _are_columns(keys, [line[0] for line in lines]):
+        return _of_rows(keys, zip(*lines, strict=True), source)
+    rows = ([agent, *line] for agent, line in zip(data, lines, strict=True))
+    return _of_rows(["", *range(len(lines[0]))], rows, source)
+
+
+def _of_nested(
+    keys: list[Any], values: list[dict[Any, Any]], source: Source
+) -> tuple[Table, Source]:
+    """A dict of rows; or of columns, as ``DataFrame.to_dict`` gives, if they show that."""
+    others = list({other: None for value in values for other in value})
+    cells = [list(map(value.get, others)) for value in values]
+    firsts = [line[0] for line in cells if line and not headings.says_missing(str(line[0]))]
+    are_counted = list(map(str, keys)) == list(map(str, range(len(keys))))
+    if not are_counted and _are_columns(list(map(str, keys)), firsts):
+        return _of_rows(["", *keys], zip(others, *cells, strict=True), source)
+    rows = ([key, *line] for key, line in zip(keys, cells, strict=True))
+    is_wide = not are_counted and len(keys) <= len(others)  # Most tables are tall.
+    return _of_rows(["", *others], rows, dataclasses.replace(source, may_be_turned=is_wide))
+
+
+def _are_columns(keys: list[str], firsts: list[Any]) -> bool:
+    has_names = any(isinstance(cell, str) and not is_score(cell) for cell in firsts)
+    return has_names or any(headings.says_outcome(key) or key == "score" for key in keys)
+
+
+def _are_records(value: Any) -> bool:
+    is_list = isinstance(value, list | tuple) and len(value) > 0
+    return is_list and all(isinstance(one, Mapping) for one in value)
+
+
+def _flat(record: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Nested dicts under dotted names, as ``pandas.json_normalize`` gives them."""
+    flat: dict[Any, Any] = {}
+    for key, value in record.items():
+        inner = _flat(value) if isinstance(value, dict) else None
+        flat |= {key: value} if inner is None else {f"{key}.{k}": v for k, v in inner.items()}
+    return flat
+
+
+def _spread(record: dict[Any, Any]) -> list[dict[Any, Any]]:
+    """A record that is little but a list of records, as a round is of games, gives one for each."""
+    lists = [
+        key for key, value in record.items() if isinstance(value, list) and _are_records(value)
+    ]
+    if len(lists) != 1 or len(record) > len(_flat(record[lists[0]][0])):
+        return [record]
+    inner = record.pop(lists[0])
+    shared = inner[0].keys()
+    outer = {f"outer.{key}" if key in shared else key: value for key, value in record.items()}
+    return [outer | _flat(one) for one in inner]
+
+
+def _is_line(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _lines(lines: Sequence[Any], source: Source) -> Sequence[Any]:
+    if not all(map(_is_line, lines)) or len(set(map(len, lines))) > 1 or not len(lines[0]):
+        raise source.error(
+            "the entries must all be lists of one length, or all be dicts. Write None for a "
+            "missing score."
+        )
+    return lines
+
+
+def _of_rows(
+    header: Sequence[Any], rows: Iterable[Iterable[Any]], source: Source
+) -> tuple[Table, Source]:
+    records = enumerate(source.in_time(rows), 1)
+    body = gathered(
+        Row(number, [own if type(own) is float and own == own else _cell(own) for own in row])
+        for number, row in records
+    )
+    top = Row(0, list(map(_cell, header))) if header else NO_HEADER
+    table = Table(top, body, list(range(len(body[0].cells))), index_width=0)
+
+    def place(row: int, column: int) -> str:
+        return f"row {row - 1}, column {table.label(column)!r}" if row else "a label"
+
+    return table, dataclasses.replace(source, place=place)
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return value.strip()
+    if _is_line(value):
+        return as_cell(value)
+    return "" if type(value).__name__ in _MISSING or value != value else as_cell(value)

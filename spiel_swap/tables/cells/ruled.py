@@ -47,7 +47,9 @@ def records(text: str) -> Iterator[list[str]]:
     for line in lines:
         cells = _BAR.split(line.strip().lstrip("#> "))
         has_frame = len(cells) > 2 and cells[0] == cells[-1] == ""
-        yield [_text(cell.strip()) for cell in cells[has_frame:]]
+        cells = [cell.strip() for cell in cells[has_frame:]]
+        is_title = not any(cells[1:]) and _EMPHASIS.fullmatch(cells[0])
+        yield list(map(_text, cells[:1] if is_title else cells))
 
 
 def _is_partly_ruled(lines: list[str]) -> bool:

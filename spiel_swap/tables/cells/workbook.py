@@ -1,12 +1,14 @@
 """Reads the cells of a workbook."""
 
 import contextlib
+import datetime
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
 from spiel_swap._util import checks
 from spiel_swap.errors import warn
@@ -15,15 +17,19 @@ from spiel_swap.tables.sheet import Row, Source, rows_of
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _XLSX_INDEX = "xl/workbook.xml"
+_STRICT = b"purl.oclc.org/ooxml"  # openpyxl finds no sheet in that dialect.
+_OPEN_DOCUMENT, _HIDING = b"application/vnd.oasis.opendocument", ("collapse", "filter")
+_HIDDEN_ROW = re.compile(rb'<row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
 _NEVER_COMPUTED = re.compile(rb'fullCalcOnLoad="(1|true)"')  # Programs leave that to a spreadsheet.
 
 
 class Page(NamedTuple):
-    """A sheet of a workbook."""
+    """A sheet of a workbook, with the numbers of its hidden rows."""
 
     title: str
     is_visible: bool
     rows: list[Row]
+    hidden: Container[int] = ()
 
 
 def is_workbook(data: bytes) -> bool:
@@ -39,20 +45,23 @@ def read_workbook(data: bytes, source: Source, title: str | None) -> list[Page]:
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles and such.
-        read = _with_openpyxl if _xlsx_index(data) else _with_calamine
+        if _part(data, "mimetype").startswith(_OPEN_DOCUMENT):
+            return list(_of_open_document(_part(data, "content.xml"), source))
+        index = _part(data, _XLSX_INDEX)
+        read = _with_openpyxl if index and _STRICT not in index else _with_calamine
         return list(read(data, source, title))
 
 
-def _xlsx_index(data: bytes) -> bytes:
-    """The part of an .xlsx or .xlsm file that describes the whole; empty for any other file."""
+def _part(data: bytes, name: str) -> bytes:
+    """A part of a zipped file; empty if there is none."""
     if not data.startswith(_ZIP):
         return b""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return archive.read(_XLSX_INDEX) if _XLSX_INDEX in archive.namelist() else b""
+        return archive.read(name) if name in archive.namelist() else b""
 
 
 def _with_calamine(data: bytes, source: Source, title: str | None) -> Iterator[Page]:
-    """For .xls, .xlsb and .ods. It does not show formulas, so .xlsx is left to openpyxl."""
+    """For .xls, .xlsb and Strict Open XML. It shows no formulas, so .xlsx is left to openpyxl."""
     calamine = checks.extra("python_calamine", "xlsx")
     book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
     for about in book.sheets_metadata:
@@ -64,13 +73,63 @@ def _with_calamine(data: bytes, source: Source, title: str | None) -> Iterator[P
 
 
 def _with_openpyxl(data: bytes, source: Source, title: str | None) -> Iterator[Page]:
-    is_computed = not _NEVER_COMPUTED.search(_xlsx_index(data))
+    is_computed = not _NEVER_COMPUTED.search(_part(data, _XLSX_INDEX))
     with _open(data, saved_values=False) as book, _open(data, saved_values=True) as values:
         for sheet in book.worksheets:
             is_visible, rows = sheet.sheet_state == "visible", []
             if is_visible or sheet.title == title:
                 rows = _rows(sheet, values[sheet.title], is_computed, source)
-            yield Page(sheet.title, is_visible, rows)
+            hidden = _HIDDEN_ROW.findall(_part(data, sheet._worksheet_path)) if rows else []
+            yield Page(sheet.title, is_visible, rows, set(map(int, hidden)))
+
+
+def _of_open_document(content: bytes, source: Source) -> Iterator[Page]:
+    """For .ods. calamine fills in every empty cell up to the last one, and drops error cells."""
+    root = ElementTree.fromstring(content)
+    styles = root.findall(".//{*}style")
+    unseen = {_get(s, "name") for s in styles if any(_get(p, "display") == "false" for p in s)}
+    for table in root.iterfind(".//{*}spreadsheet/{*}table"):
+        page, number = Page(_get(table, "name"), _get(table, "style-name") not in unseen, []), 1
+        hidden = set[int]()
+        for row in source.in_time(table.iterfind(".//{*}table-row")):
+            repeats = int(_get(row, "number-rows-repeated") or 1)
+            for one in rows_of([list(_open_document_cells(row))]):
+                numbers = range(number, number + repeats)
+                page.rows.extend(Row(own, one.cells) for own in source.in_time(numbers))
+                hidden.update(numbers if _get(row, "visibility") in _HIDING else ())
+            number += repeats
+        yield page._replace(hidden=hidden)
+
+
+def _open_document_cells(row: ElementTree.Element) -> Iterator[Cell]:
+    empty = 0
+    for cell in row:
+        kind, repeats = _get(cell, "value-type"), int(_get(cell, "number-columns-repeated") or 1)
+        value: Cell = "\n".join(map(_paragraph, cell.iterfind("{*}p")))
+        if "error" not in cell.attrib.values() and kind in ("float", "percentage", "currency"):
+            value = float(_get(cell, "value"))
+        elif kind == "date":
+            value = datetime.datetime.fromisoformat(_get(cell, "date-value"))
+        elif kind == "boolean":
+            value = _get(cell, "boolean-value").title()
+        elif not value and _get(cell, "formula") and not kind:
+            value = Formula(_get(cell, "formula").removeprefix("of:"))
+        if value == "":
+            empty += repeats
+        else:
+            yield from [*[""] * empty, *[value] * repeats]
+            empty = 0
+    yield ""  # A title in a workbook is a row with empty cells.
+
+
+def _paragraph(element: ElementTree.Element) -> str:
+    own = " " if element.tag.endswith(("}s", "}tab", "}line-break")) else element.text or ""
+    return own + "".join(_paragraph(child) + (child.tail or "") for child in element)
+
+
+def _get(element: ElementTree.Element, name: str) -> str:
+    """An attribute, in whichever namespace has it first."""
+    return next((value for key, value in element.items() if key.endswith(f"}}{name}")), "")
 
 
 def _open(data: bytes, saved_values: bool) -> contextlib.AbstractContextManager[Any]:
@@ -103,7 +162,7 @@ def _rows(sheet: Any, values: Any, is_computed: bool, source: Source) -> list[Ro
     for (row, column), cell in saved.items():
         is_missing = has_no_values or (cell.value is None and cell.data_type == "n")
         cells[row][column] = Formula(str(cells[row][column])) if is_missing else _cell(cell.value)
-    return list(rows_of(cells))
+    return list(rows_of([*record, ""] for record in cells))
 
 
 def _records(sheet: Any, source: Source) -> list[Any]:

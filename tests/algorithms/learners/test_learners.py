@@ -26,7 +26,7 @@ def make(request):
 def test_the_contract_covers_every_public_learner():
     public = [getattr(al, name) for name in al.__all__]
     kinds = {x for x in public if isinstance(x, type) and issubclass(x, al.Learner)}
-    assert kinds - {al.Learner} == {type(make(2)) for make in LEARNERS.values()}
+    assert kinds - {al.Learner, al.FixedPolicy} == {type(make(2)) for make in LEARNERS.values()}
 
 
 @pytest.mark.parametrize("actions", [1, 2, 7])

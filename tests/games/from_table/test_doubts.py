@@ -296,7 +296,7 @@ def test_the_reading_says_what_was_read():
     game = read(listed("row,column,runs,seed,row payoff,column payoff", "{a},{b},9,7,{u},{v}"))
     assert game.reading == (
         "2 players (row, column), 2 x 2 actions, payoffs from the columns 'row payoff' and "
-        "'column payoff'; ignored: runs, seed"
+        "'column payoff'; the actions are C, D / C, D; ignored: runs, seed (not used)"
     )
     assert ss.load_game("chicken").reading == "2 players (row, column), 2 x 2 actions"
     assert ss.load_game("kuhn_poker").reading == "2 players, a tree with 6 + 6 information sets"
