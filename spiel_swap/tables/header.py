@@ -168,7 +168,8 @@ def _without_groups(header: Row, body: list[Row], numeric: list[int], source: So
     A name with nothing beside it could also have lost all its numbers, so a title needs a sign.
     """
     width, reasons = max(len(row.filled) for row in body[:SAMPLE_ROWS]), source.account.reasons
-    short = [row for row in body if len(row.cells) <= header.start + 1 < len(header.cells)]
+    longest = (header.start + 1) * (header.start + 1 < len(header.cells))
+    short = [row for row in body if len(row.cells) <= longest]
     lone = [row for row in short if len(row.filled) == 1] if width > 1 else []
     has_more_words = width > len(numeric) + 1
     are_spread = len(lone) > 1 and lone[0] is body[0] and lone[1] is not body[1]

@@ -47,14 +47,19 @@ def is_unlabelled(axis: Any) -> bool:
     return list(axis) == list(range(len(axis)))
 
 
-def frame_table(frame: Any, source: Source) -> tuple[Table, Source]:
-    """The frame as a file would hold it, and a source that names cells by their labels."""
+def frame_table(frame: Any, source: Source, keeps_index: bool = False) -> tuple[Table, Source]:
+    """The frame as a file would hold it, and a source that names cells by their labels.
+
+    With ``keeps_index``, an index of integers is a column of them, even if it has no name.
+    """
     index = frame.index
     columns = [_cells(frame.iloc[:, column]) for column in range(frame.shape[1])]
     # An unnamed index of integers is no column of a list, unless no column has actions.
     has_only_tuples = all(is_tuple(cells[0]) for cells in columns if cells[0] != "")
     is_indexed = index.dtype.kind not in "iu" or bool(index.name) or has_only_tuples
-    levels = _levels(index) if is_indexed else []
+    levels: list[Any] = _levels(index) if is_indexed else []
+    if keeps_index and index.dtype.kind in "iu":
+        levels, is_indexed = [_cells(index.to_series())], True
     *upper, headings = _levels(frame.columns)
     *upper_names, name = (str(name or "") for name in frame.columns.names)
     headings = _index_headings(index)[: len(levels)] + headings
@@ -89,7 +94,7 @@ def _only_counts_rows(frame: Any) -> bool:
 
 def _levels(axis: Any) -> list[list[str]]:
     levels = (labels_of(axis.get_level_values(level)) for level in range(axis.nlevels))
-    return [[_UNNAMED.sub("", label) for label in labels] for labels in levels]
+    return [["" if _UNNAMED.match(label) else label for label in labels] for labels in levels]
 
 
 def _index_headings(index: Any) -> list[str]:
@@ -164,12 +169,7 @@ def _of_frame(frame: Any, source: Source) -> tuple[Table, Source]:
     source = dataclasses.replace(source, name=FRAME)
     if frame.empty:
         raise source.error(NOTHING)
-    is_numbered = frame.index.dtype.kind in "iu"
-    named = frame.rename_axis(frame.index.name or " ") if is_numbered else frame
-    table, source = frame_table(named, source)
-    if is_numbered:
-        for row, label in zip(table.body, frame.index.tolist(), strict=True):
-            row.cells[0] = as_cell(label)
+    table, source = frame_table(frame, source, keeps_index=True)
     if frame.columns.dtype.kind in "iu":
         table.header.cells[-frame.shape[1] :] = map(as_cell, frame.columns)
     return table, source
