@@ -7,7 +7,7 @@ from spiel_swap._runtime import signals as _signals
 
 _signals.guard_the_command()  # Before the slow imports.
 
-from spiel_swap import algorithms, methods
+from spiel_swap import algorithms, markov, methods
 from spiel_swap import old_addresses as _old_addresses
 from spiel_swap.deviating import Deviation, best_deviation
 from spiel_swap.device import Device
@@ -16,6 +16,7 @@ from spiel_swap.errors import (
     FileError,
     InputError,
     InternalError,
+    Interrupted,
     SpielSwapError,
     TooLargeError,
     UnsupportedGameError,
@@ -30,7 +31,7 @@ from spiel_swap.games.objects.bayesian import bayesian_game
 from spiel_swap.games.oracle import OracleGame
 from spiel_swap.methods.polygon import payoff_polygon
 from spiel_swap.ratings import Leaderboard, rate
-from spiel_swap.result import Interrupted, Result, load_result
+from spiel_swap.result import Result, load_result
 from spiel_swap.solving import solve
 from spiel_swap.verifying import Verification, verify
 
@@ -66,6 +67,7 @@ __all__ = [
     "from_cells",
     "load_game",
     "load_result",
+    "markov",
     "methods",
     "payoff_polygon",
     "rate",

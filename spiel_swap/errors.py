@@ -55,6 +55,24 @@ class ConvergenceWarning(UserWarning):
     """A run ended before it reached epsilon or its objective."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during ``solve``, ``rate`` or ``compare``.
+
+    Attributes:
+        result: The ``Result`` with the best certified device up to then, the ``Leaderboard``, or
+            the ``Curves`` that were finished.
+    """
+
+    def __init__(self, result: Any) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        if not hasattr(self.result, "gap"):
+            return "What was finished is in .result."
+        return f"The best device so far, with gap {self.result.gap:.3g}, is in .result."
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warns that input may not mean what it is taken for, at the line of the user's own call."""
     frame, level = inspect.currentframe(), 1

@@ -1,13 +1,16 @@
 """What ``solve`` returns."""
 
 import dataclasses
-import os
+import functools
 from typing import Any
 
+from spiel_swap import markov
 from spiel_swap._runtime.files import AnyPath
 from spiel_swap._util.display import printable
-from spiel_swap.errors import FileError, InputError, TooLargeError
+from spiel_swap.errors import InputError
 from spiel_swap.evaluation.report import with_names
+from spiel_swap.games.files import npz
+from spiel_swap.markov import archive as markov_archive
 from spiel_swap.methods.names import saved_method
 from spiel_swap.methods.search import Method
 from spiel_swap.output import archive, export, summary, upgrades
@@ -56,17 +59,13 @@ class Result(Answer):
             archive.write(self, path)
             return
         quick = self.ending in ("running", "interrupted")
-        try:
-            export.write(self, payoff_set, path, quick=quick)
-        except KeyboardInterrupt:
-            if not quick:  # An export takes seconds, and may be all that a long run leaves.
-                export.write(self, payoff_set, path, quick=True)
-            raise
-        except TooLargeError as error:
-            kept = f"{os.fspath(path)}.npz"
-            archive.write(self, kept)
-            message = f"Cannot write {path}, so the result is saved as {kept}. {error}"
-            raise FileError(printable(message)) from None
+        with export.kept_if_too_large(path, functools.partial(archive.write, self)):
+            try:
+                export.write(self, payoff_set, path, quick=quick)
+            except KeyboardInterrupt:
+                if not quick:  # An export takes seconds, and may be all that a long run leaves.
+                    export.write(self, payoff_set, path, quick=True)
+                raise
 
     def export(self, path: AnyPath, table: str | None = None) -> None:
         """Writes the whole answer for readers without this package. docs/answers.md has the forms.
@@ -85,28 +84,15 @@ class Result(Answer):
         return summary.as_html(self)
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during ``solve``, ``rate`` or ``compare``.
+def load_result(path: AnyPath) -> Result | Any:
+    """Opens an .npz file that ``Result.save`` or ``--output`` wrote. It needs no other file.
 
-    Attributes:
-        result: The ``Result`` with the best certified device up to then, the ``Leaderboard``, or
-            the ``Curves`` that were finished.
+    That of a Markov game opens as a ``markov.Result``.
     """
-
-    def __init__(self, result: Any) -> None:
-        super().__init__(result)
-        self.result = result
-
-    def __str__(self) -> str:
-        if not hasattr(self.result, "gap"):
-            return "What was finished is in .result."
-        return f"The best device so far, with gap {self.result.gap:.3g}, is in .result."
-
-
-def load_result(path: AnyPath) -> Result:
-    """Opens an .npz file that ``Result.save`` or ``--output`` wrote. It needs no other file."""
     try:
         fields = archive.read(path, saved_method)
+    except npz.MarkovResultError:
+        return markov.Result(**markov_archive.read(path))
     except InputError:
         if not export.is_export(path):
             raise

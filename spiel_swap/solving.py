@@ -11,7 +11,7 @@ from spiel_swap._runtime.threads import single_threaded_blas
 from spiel_swap._runtime.workers import open_workers
 from spiel_swap._util import checks
 from spiel_swap.device import Device
-from spiel_swap.errors import ConvergenceWarning, FileError, TooLargeError, warn
+from spiel_swap.errors import ConvergenceWarning, FileError, Interrupted, TooLargeError, warn
 from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.evaluation.judges import whole_tree
 from spiel_swap.evaluation.report import Evaluation
@@ -35,7 +35,7 @@ from spiel_swap.optimality import ESTIMATED
 from spiel_swap.output import export
 from spiel_swap.output.answer import Ending
 from spiel_swap.output.progress_bar import open_bar, update_bar
-from spiel_swap.result import Interrupted, Result
+from spiel_swap.result import Result
 from spiel_swap.starts import Start, as_start
 from spiel_swap.tables.cells.objects import is_labelled
 

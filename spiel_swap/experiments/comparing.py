@@ -13,7 +13,7 @@ from spiel_swap._runtime.clock import never_stop
 from spiel_swap._runtime.threads import single_threaded_blas
 from spiel_swap._runtime.workers import Workers, open_workers
 from spiel_swap._util import checks, display
-from spiel_swap.errors import InputError, warn
+from spiel_swap.errors import InputError, Interrupted, warn
 from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.experiments import curves, measuring
 from spiel_swap.experiments import learners as known
@@ -23,7 +23,6 @@ from spiel_swap.experiments.journal import Entry, Journal
 from spiel_swap.games.base import Game, Loading
 from spiel_swap.games.load import GameSource, TableSource, load
 from spiel_swap.games.openspiel.adapter import is_openspiel_game
-from spiel_swap.result import Interrupted
 
 _JOURNAL = ".jsonl"
 _NAMES = "game", "learner", "seed"

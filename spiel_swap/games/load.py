@@ -168,7 +168,7 @@ def load(source: Any, loading: Loading) -> Game:
                 f"The name of a game's file must end in {' or '.join(ENDINGS)}, and {source!r} "
                 "does not. Rename it, or save a spreadsheet as .xlsx or .csv."
             )
-        spec = _tidied(source)
+        spec = tidied(source)
         return from_openspiel(
             registry.load_by_name(spec, CLASSICS, loading.deadline), loading, spec
         )
@@ -206,7 +206,7 @@ def _read_table(table: Any, loading: Loading, choices: Choices) -> Game:
     return read_table_file(files.read_bytes(table), name, loading, choices)
 
 
-def _tidied(spec: str) -> str:
+def tidied(spec: str) -> str:
     """OpenSpiel would take the space in ``"goofspiel(num_cards=4, imp_info=True)"`` literally."""
     name, opened, rest = spec.strip().partition("(")
     return name.strip() + opened + rest.replace(", ", ",")

@@ -2,12 +2,11 @@
 
 from typing import Any, Protocol
 
-import pyspiel
-
 from spiel_swap._util import checks
 from spiel_swap.device import Device
 from spiel_swap.errors import InputError
 from spiel_swap.games.load import GameSource
+from spiel_swap.games.openspiel.bots import Follower
 from spiel_swap.games.openspiel.compare import difference
 from spiel_swap.openspiel.states import Locator, checked_device
 
@@ -36,7 +35,7 @@ class Mediator:
         game: The ``pyspiel.Game`` that will be played, if the device is for another copy of it.
 
     Example:
-        >>> import numpy as np, spiel_swap
+        >>> import numpy as np, pyspiel, spiel_swap
         >>> from open_spiel.python.algorithms.evaluate_bots import evaluate_bots
         >>> game = pyspiel.load_game("matrix_pd")
         >>> bots = Mediator(spiel_swap.solve(game, method="lp").device).bots()
@@ -51,7 +50,7 @@ class Mediator:
 
     def bots(self, deviation: Deviation | None = None) -> list[Any]:
         """One ``pyspiel.Bot`` a player. Each follows this mediator, or else the ``deviation``."""
-        bots = [_Follower(self, player) for player in range(self._device.game.num_players)]
+        bots = [Follower(self, player) for player in range(self._device.game.num_players)]
         if deviation is not None:
             if not hasattr(deviation, "reply") or difference(
                 deviation.device.game, self._device.game
@@ -80,25 +79,7 @@ class Mediator:
         return int(strategy[key] if self._device.game.is_tree else strategy)
 
 
-class _Follower(pyspiel.Bot):
-    def __init__(self, mediator: Mediator, player: int) -> None:
-        pyspiel.Bot.__init__(self)
-        self._mediator, self._player = mediator, player
-
-    def player_id(self) -> int:
-        return self._player
-
-    def step(self, state: Any) -> int:
-        return self._mediator.recommendation(state, self._player)
-
-    def restart(self) -> None:
-        self._mediator.restart()
-
-    def restart_at(self, state: Any) -> None:
-        self._mediator.restart()
-
-
-class _Deviator(_Follower):
+class _Deviator(Follower):
     def __init__(self, mediator: Mediator, deviation: Deviation) -> None:
         super().__init__(mediator, deviation.player)
         self._deviation, self._told, self._played = deviation, None, None

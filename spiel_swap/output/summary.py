@@ -18,9 +18,13 @@ def as_text(answer: Answer) -> str:
 
 def as_html(answer: Answer) -> str:
     """The same as tables."""
-    labelled = [_cells("th", [label]) + _cells("td", [text]) for label, text in facts(answer)]
-    parts = [_table(labelled)]
-    for title, header, rows, note in _listings(answer):
+    return tables_as_html(facts(answer), _listings(answer))
+
+
+def tables_as_html(told: Sequence[tuple[str, str]], shown: Sequence[listings.Listing]) -> str:
+    """Labelled facts and listings, for a notebook."""
+    parts = [_table([_cells("th", [label]) + _cells("td", [text]) for label, text in told])]
+    for title, header, rows, note in shown:
         listed = [_cells("th", header), *(_cells("td", row) for row in rows)]
         parts += [f"<p><b>{_escaped(title)}</b></p>", _table(listed), f"<p>{_escaped(note)}</p>"]
     # MathJax would typeset a name with dollar signs, were it not for these classes.
@@ -30,15 +34,13 @@ def as_html(answer: Answer) -> str:
 def facts(answer: Answer) -> list[tuple[str, str]]:
     """What was asked for and how well it went, as labelled text."""
     device = answer.device
-    why = "" if answer.ending == "finished" else f"; {answer.ending.replace('_', ' ')}"
-    verdict = f"{'yes' if answer.converged else 'NO'} (epsilon {answer.epsilon:g}{why})"
     rows = [
         ("game", device.game.name),
         ("WARNING", f"{SUSPICION} Run verify." if answer.is_suspect else None),
         ("read as", device.game.origin.reading),
         ("method", answer.method),
         ("concept", f"{answer.concept} ({wording.CONCEPT_NAMES[answer.concept]})"),
-        ("converged", verdict),
+        ("converged", convergence(answer.converged, answer.epsilon, answer.ending)),
         ("objective", None if answer.objective is None else str(Objective(answer.objective))),
         ("optimal", _optimality(answer)),
         *summary_rows(answer.evaluation),
@@ -47,6 +49,12 @@ def facts(answer: Answer) -> list[tuple[str, str]]:
         ("cost", _cost(answer)),
     ]
     return [(label, text) for label, text in rows if text is not None]
+
+
+def convergence(converged: bool, epsilon: float, ending: str) -> str:
+    """Whether epsilon was reached, and what ended the run if it did not finish."""
+    why = "" if ending == "finished" else f"; {ending.replace('_', ' ')}"
+    return f"{'yes' if converged else 'NO'} (epsilon {epsilon:g}{why})"
 
 
 def _listings(answer: Answer) -> list[listings.Listing]:

@@ -29,7 +29,7 @@ WHEN_TO_DISOBEY: dict[Concept, str] = {
 _ROUNDING = 1e-9  # Of a probability, or of a payoff in a game whose range is at least 1.
 _SETTING = re.compile(r"(.+(?:=|: ))([^\s=:(),]+)(\)?)")  # "Bribe(amount=2)", or "Bid: 3".
 _BRACKETED = re.compile(r"(?:\[[^][]*\]){2,}")  # "[Private: 3][Round 1]", and not "[0, 2]".
-_ENDINGS: dict[Ending, str] = {
+ENDINGS: dict[Ending, str] = {
     "time_limit": "The time limit ran out. Raise time_limit (--time_limit) to go further.",
     "max_iterations": "The iterations ran out. Raise max_iterations (--max_iterations).",
     "interrupted": "The run was interrupted. Run it again, and let it finish.",
@@ -105,7 +105,7 @@ def verdict(answer: Answer) -> str:
     at_most = "" if evaluation.kind == "exact" else "at most "
     gain = f"the most that a player gains by disobeying is {at_most}{answer.gap:.3g}{sure}"
     within = f"{kind} to within {answer.epsilon:g}"
-    ending = _ENDINGS[answer.ending]
+    ending = ENDINGS[answer.ending]
     if answer.gap > answer.epsilon:
         negation = "not" if evaluation.kind == "exact" else "not shown to be"
         return f"Epsilon was missed. This is {negation} {within}: {gain}. {ending}"

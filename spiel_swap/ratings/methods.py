@@ -8,14 +8,13 @@ from typing import NamedTuple
 from spiel_swap._runtime.threads import single_threaded_blas
 from spiel_swap._util.arrays import Floats
 from spiel_swap.device import Device
-from spiel_swap.errors import ConvergenceWarning, TooLargeError
+from spiel_swap.errors import ConvergenceWarning, Interrupted, TooLargeError
 from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.methods.search import Budget, OutOfTime
 from spiel_swap.output.answer import Ending
 from spiel_swap.ratings.contests import Contest
 from spiel_swap.ratings.deviation.settling import Settling
-from spiel_swap.result import Interrupted
 from spiel_swap.solving import solve
 
 PRECISION = 1e-8  # As a share of the range of payoffs: the gap to reach, and the width of a tie.

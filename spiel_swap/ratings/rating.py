@@ -9,7 +9,7 @@ import numpy as np
 
 from spiel_swap._runtime.workers import open_workers
 from spiel_swap._util import checks
-from spiel_swap.errors import ConvergenceWarning, warn
+from spiel_swap.errors import ConvergenceWarning, Interrupted, warn
 from spiel_swap.games.base import Loading
 from spiel_swap.methods.search import GRACE_SECONDS, Budget
 from spiel_swap.ratings.bootstrap import Resamples, rate_resamples, resampler
@@ -20,7 +20,6 @@ from spiel_swap.ratings.methods import METHODS
 from spiel_swap.ratings.reports.wording import verdict
 from spiel_swap.ratings.results import Name
 from spiel_swap.ratings.standings import standings_of
-from spiel_swap.result import Interrupted
 
 
 def rate(

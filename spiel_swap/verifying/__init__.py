@@ -8,6 +8,7 @@ import functools
 from collections.abc import Iterable
 from typing import Any, Literal
 
+from spiel_swap import markov
 from spiel_swap._runtime.bars import Bar
 from spiel_swap._util import display
 from spiel_swap._util.arrays import Floats
@@ -17,7 +18,9 @@ from spiel_swap.evaluation.evaluate import certificate
 from spiel_swap.evaluation.report import Evaluation
 from spiel_swap.games.base import RewardGame
 from spiel_swap.games.load import GameSource
-from spiel_swap.verifying import claims, judging, objectives  # noqa: F401  # It registers itself.
+from spiel_swap.markov.evaluating import as_policy
+from spiel_swap.verifying import claims, judging, markov_claims, objectives  # noqa: F401  # It registers itself.
+from spiel_swap.verifying.ledger import Ledger
 
 _BAR_DELAY = 0.5  # Seconds. Quicker work shows no bar.
 
@@ -39,7 +42,7 @@ class Verification:
     kind: Literal["exact", "bound", "not checked"]
     gap: float | None
     values: Floats | None
-    claim: Evaluation
+    claim: Evaluation | Any
     reason: str
     unchecked: tuple[str, ...] = ()
 
@@ -73,8 +76,8 @@ def _row(label: str, gap: float, kind: str, values: Floats) -> tuple[str, str, s
 
 
 def verify(
-    candidate: Candidate,
-    game: GameSource | None = None,
+    candidate: Candidate | markov.Result | markov.Policy,
+    game: GameSource | markov.Game | None = None,
     *,
     concept: str | None = None,
     progress: bool = True,
@@ -86,7 +89,7 @@ def verify(
     result or a leaderboard is either checked, or named in ``unchecked``.
 
     Args:
-        candidate, game, concept, perfect_recall: As in ``evaluate``.
+        candidate, game, concept, perfect_recall: As in ``evaluate``, or in ``markov.evaluate``.
         progress: Shows a progress bar for long work, if standard error is a terminal.
 
     Example:
@@ -94,6 +97,8 @@ def verify(
         >>> check.ok, check.gap, check.kind
         (True, 0.25, 'exact')
     """
+    if isinstance(candidate, markov.Result | markov.Policy) or isinstance(game, markov.Game):
+        return _verify_markov(candidate, game, concept, functools.partial(_track, progress))
     chosen = as_concept(getattr(candidate, "concept", "ce") if concept is None else concept)
     device = as_device(candidate, game, perfect_recall)
     claim = getattr(candidate, "evaluation", None)
@@ -111,12 +116,37 @@ def verify(
     review = claims.Review(claim, findings, device.game, is_sampled)
     claims.check_evaluation(review)
     claims.check_own_claims(candidate, review)
-    faults, unchecked = review.ledger.faults, tuple(review.ledger.unchecked)
-    verdict = f"DISAGREES: {faults[0]}" if faults else "agrees"
-    reason = f"The second judge {verdict}. It used {findings.basis}.{_listed(unchecked)}"
     kind: Literal["exact", "bound"] = "exact" if findings.is_exact else "bound"
     gap = float(findings.each("gain").max())
-    return Verification(not faults, kind, gap, findings.values, claim, reason, unchecked)
+    return _verdict(review.ledger, kind, gap, findings.values, claim, findings.basis)
+
+
+def _verify_markov(candidate: Any, game: Any, concept: str | None, track: Any) -> Verification:
+    chosen = as_concept(concept or getattr(candidate, "concept", "efce"))
+    policy, claim = as_policy(candidate, game), getattr(candidate, "evaluation", None)
+    if claim is None or claim.concept != chosen:
+        claim = markov.evaluate(policy, concept=chosen)
+    found, basis = markov_claims.review(policy, claim, ledger := Ledger(), track)
+    if found is not None:
+        return _verdict(ledger, "exact", float(found.gains.max()), found.values, claim, basis)
+    if ledger.faults:
+        return _verdict(ledger, "exact", None, None, claim, basis)
+    reason = f"Not checked: {basis}.{_listed(markov_claims.CLAIMS)}"
+    return Verification(False, "not checked", None, None, claim, reason, markov_claims.CLAIMS)
+
+
+def _verdict(
+    ledger: Ledger,
+    kind: Literal["exact", "bound"],
+    gap: float | None,
+    values: Floats | None,
+    claim: Any,
+    basis: str,
+) -> Verification:
+    faults, unchecked = ledger.faults, tuple(ledger.unchecked)
+    verdict = f"DISAGREES: {faults[0]}" if faults else "agrees"
+    reason = f"The second judge {verdict}. It used {basis}.{_listed(unchecked)}"
+    return Verification(not faults, kind, gap, values, claim, reason, unchecked)
 
 
 def _listed(unchecked: tuple[str, ...]) -> str:

@@ -16,13 +16,13 @@ from absl import flags
 from spiel_swap._util import checks
 from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit, note
+from spiel_swap.errors import Interrupted
 from spiel_swap.experiments import compare
 from spiel_swap.experiments.learners import NAMED
 from spiel_swap.games.base import Game, Loading
 from spiel_swap.games.files.read import is_table_file
 from spiel_swap.games.load import load
 from spiel_swap.output import plots
-from spiel_swap.result import Interrupted
 
 
 def define(values: flags.FlagValues) -> None:

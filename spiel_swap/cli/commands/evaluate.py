@@ -10,14 +10,14 @@ import dataclasses
 from absl import flags
 
 from spiel_swap._util import checks, display
-from spiel_swap.cli import options
+from spiel_swap.cli import markov, options
 from spiel_swap.cli.console import Console, Exit
 from spiel_swap.evaluation.candidates.read import as_device
 from spiel_swap.evaluation.concepts import CONCEPTS, as_concept
 from spiel_swap.evaluation.evaluate import evaluate
 from spiel_swap.evaluation.report import rating_lines, swap_lines
 from spiel_swap.output import summary
-from spiel_swap.result import load_result
+from spiel_swap.result import Result, load_result
 
 
 def define(values: flags.FlagValues) -> None:
@@ -40,6 +40,8 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
         epsilon = checks.number("epsilon", values.epsilon, zero=True)
         result = dataclasses.replace(result, epsilon=epsilon)
     concept = as_concept(values.concept or result.concept)
+    if not isinstance(result, Result):
+        return markov.evaluate(result, concept, values, console)
     if concept != result.concept or result.is_suspect:  # The bound is for the other, or in doubt.
         result = dataclasses.replace(result, objective_bound=None)
     device = as_device(result, options.game_source(values, values.game))

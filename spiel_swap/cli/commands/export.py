@@ -13,7 +13,7 @@ from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit, note
 from spiel_swap.output import export, wording
 from spiel_swap.payoff_set import payoff_set
-from spiel_swap.result import load_result
+from spiel_swap.result import Result, load_result
 
 
 def define(values: flags.FlagValues) -> None:
@@ -21,7 +21,7 @@ def define(values: flags.FlagValues) -> None:
     flags.DEFINE_string("output", None, "A .csv, .tsv, .json or .html file. Required.", values)
     text = (
         "Writes one table alone: profiles for a matrix game, advice or outcomes for a tree, and "
-        "components, signals or atoms for either."
+        "components, signals or atoms for either; states or advice for a Markov game."
     )
     flags.DEFINE_string("table", None, text, values)
 
@@ -31,10 +31,16 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     output = options.required(values, "output", "leduc.html")
     options.check_distinct(values, "result", "output")
     result = load_result(source)
-    rows = export.write(result, payoff_set, output, values.table)
+    if isinstance(result, Result):
+        rows, verdict = (
+            export.write(result, payoff_set, output, values.table),
+            wording.verdict(result),
+        )
+    else:
+        rows, verdict = result.export(output, values.table), result._verdict()
     tables = ", ".join(f"{name} ({count:,} rows)" for name, count in rows.items())
     text = display.printable(f"Wrote {output}: {tables or 'one page'}.")
     console.report(text, {"output": output, "tables": rows, "converged": result.converged})
     if not result.converged:
-        note(f"warning: {wording.verdict(result)}")
+        note(f"warning: {verdict}")
     return Exit.OK

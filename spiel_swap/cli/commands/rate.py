@@ -18,11 +18,10 @@ from absl import flags
 from spiel_swap._runtime import files
 from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit
-from spiel_swap.errors import ConvergenceWarning, InputError
+from spiel_swap.errors import ConvergenceWarning, InputError, Interrupted
 from spiel_swap.ratings import rate
 from spiel_swap.ratings.from_table import Hints, read_contest
 from spiel_swap.ratings.reports import export
-from spiel_swap.result import Interrupted
 
 _PASSED_ON = "method", "bootstrap", "seed", "time_limit", "n_jobs", "scheduler"
 

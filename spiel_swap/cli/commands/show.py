@@ -8,12 +8,12 @@ Examples:
 from absl import flags
 
 from spiel_swap._util import checks
-from spiel_swap.cli import options
+from spiel_swap.cli import markov, options
 from spiel_swap.cli.console import Console, Exit, note
 from spiel_swap.output import plots
 from spiel_swap.output.details import Details
 from spiel_swap.payoff_set import payoff_set
-from spiel_swap.result import load_result
+from spiel_swap.result import Result, load_result
 
 
 def define(values: flags.FlagValues) -> None:
@@ -27,6 +27,10 @@ def define(values: flags.FlagValues) -> None:
 
 def run(values: flags.FlagValues, console: Console) -> Exit:
     result = load_result(options.required(values, "result", "leduc.npz"))
+    if not isinstance(result, Result):
+        markov.refuse_others(values)
+        console.report(str(result), result.to_dict())
+        return Exit.OK
     top, rows = checks.whole("top", values.top), checks.whole("rows", values.rows)
     options.check_distinct(values, "result", "plot")
     plots.check(values.plot)

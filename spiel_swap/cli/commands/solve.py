@@ -8,19 +8,21 @@ Examples:
   spiel-swap solve --game=chicken --objective=max_welfare --plot=chicken.png
   spiel-swap solve --game=signalling --concept=efce --objective=max_welfare --output=page.html
   spiel-swap solve --game=leduc_poker --epsilon=1e-5 --output=leduc.npz --resume
+  spiel-swap solve --game=markov_soccer --markov --discount=0.9
 """
 
 import warnings
+from typing import Any
 
 from absl import flags
 
 from spiel_swap._runtime import files
-from spiel_swap.cli import options
+from spiel_swap.cli import markov, options
 from spiel_swap.cli.console import Console, Exit, note
-from spiel_swap.errors import ConvergenceWarning, FileError, InputError
+from spiel_swap.errors import ConvergenceWarning, FileError, InputError, Interrupted
 from spiel_swap.output import export, plots
 from spiel_swap.payoff_set import payoff_set
-from spiel_swap.result import Interrupted
+from spiel_swap.result import Result
 from spiel_swap.solving import solve
 
 
@@ -34,6 +36,7 @@ def define(values: flags.FlagValues) -> None:
     text = "Starts from the .npz file that --output names, if it is there. It never loses ground."
     flags.DEFINE_bool("resume", False, text, values)
     options.define_solving(values, "an oracle's queries")
+    markov.define(values)
 
 
 def run(values: flags.FlagValues, console: Console) -> Exit:
@@ -42,28 +45,12 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     plots.check(values.plot)
     if values.output:
         export.check_name(values.output)
+    result: Any
     unsaved = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ConvergenceWarning)
         try:
-            result = solve(
-                game,
-                values.epsilon,
-                values.method,
-                options.objective(values),
-                values.time_limit,
-                values.seed,
-                concept=values.concept,
-                max_iterations=values.max_iterations,
-                start=_start(values),
-                output=values.output,
-                progress=True,
-                chance_samples=values.chance_samples,
-                max_nodes=values.max_nodes,
-                perfect_recall=values.perfect_recall,
-                n_jobs=values.n_jobs,
-                scheduler=values.scheduler,
-            )
+            result = markov.solve(values) if values.markov else _solve(game, values)
         except Interrupted as interruption:
             result = interruption.result
         except FileError as error:
@@ -82,6 +69,28 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     if values.plot:
         plots.plot_result(result, payoff_set(result), values.plot, note)
     return Exit.OK if result.converged else Exit.MISSED
+
+
+def _solve(game: Any, values: flags.FlagValues) -> Result:
+    markov.refuse_clock(values)
+    return solve(
+        game,
+        values.epsilon,
+        values.method,
+        options.objective(values),
+        values.time_limit,
+        values.seed,
+        concept=values.concept,
+        max_iterations=values.max_iterations,
+        start=_start(values),
+        output=values.output,
+        progress=True,
+        chance_samples=values.chance_samples,
+        max_nodes=values.max_nodes,
+        perfect_recall=values.perfect_recall,
+        n_jobs=values.n_jobs,
+        scheduler=values.scheduler,
+    )
 
 
 def _start(values: flags.FlagValues) -> str | None:

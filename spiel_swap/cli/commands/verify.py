@@ -13,6 +13,7 @@ import warnings
 
 from absl import flags
 
+from spiel_swap import markov
 from spiel_swap.cli import options
 from spiel_swap.cli.console import Console, Exit
 from spiel_swap.output.upgrades import UncheckedResultWarning
@@ -32,7 +33,8 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
     with warnings.catch_warnings(action="ignore", category=UncheckedResultWarning):
         result = load_result(path)
     check = verify(result, options.game_source(values, values.game), concept=values.concept)
-    console.report(str(check), {"game": result.device.game.name, **check.to_dict()})
+    game = result.game if isinstance(result, markov.Result) else result.device.game
+    console.report(str(check), {"game": game.name, **check.to_dict()})
     if check.kind == "not checked":
         return Exit.NOT_CHECKED
     return Exit.OK if check.ok else Exit.DISAGREED

@@ -18,7 +18,9 @@ from spiel_swap.errors import InputError, TooLargeError
 Header = dict[str, Any]
 
 GAME, RESULT = "spiel_swap.game", "spiel_swap.result"
+MARKOV_RESULT = "spiel_swap.markov_result"
 _HOW_TO_OPEN = {
+    MARKOV_RESULT: "the result of a Markov game. Open it with load_result, or pass it as --result",
     GAME: "a saved game. Open it with load_game, or pass it as --game",
     RESULT: "a saved result. Open it with load_result, or pass it as --result",
 }
@@ -35,6 +37,10 @@ _DAMAGE = (
     TypeError,
     ValueError,
 )
+
+
+class MarkovResultError(InputError):
+    """A file of another kind was wanted, and this one holds the result of a Markov game."""
 
 
 class Format(NamedTuple):
@@ -65,6 +71,7 @@ class Format(NamedTuple):
         name = printable(str(path))
         with files.reading(path):
             file = files.as_path(path).open("rb")
+        header: Header = {}
         with file:
             try:
                 header, arrays = _contents(file)
@@ -76,7 +83,8 @@ class Format(NamedTuple):
             except _DAMAGE as error:
                 cause = printable(str(error), 200)
                 complaint = f"is cut short or damaged ({cause}). Copy it again, or {self.remake}."
-        raise InputError(f"{name} {complaint}")
+        is_markov = header.get("format") == MARKOV_RESULT != self.name
+        raise (MarkovResultError if is_markov else InputError)(f"{name} {complaint}")
 
     def _complaint(self, header: Header) -> str | None:
         noun, found = self.name.replace(".", " "), header.get("format")

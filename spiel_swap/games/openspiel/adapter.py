@@ -151,7 +151,8 @@ def _rebuilt(game: Game) -> Any:
     )
 
 
-def _refuse_unwalkable(game: Any, loading: Loading) -> None:
+def refuse_unlisted(game: Any) -> None:
+    """Refuses a game that does not list its players, or its chance outcomes."""
     kind, name = game.get_type(), failures.name_of(game)
     if kind.dynamics == pyspiel.GameType.Dynamics.MEAN_FIELD:
         raise UnsupportedGameError(
@@ -164,8 +165,13 @@ def _refuse_unwalkable(game: Any, loading: Loading) -> None:
             "so no walk is possible, even with chance_samples. A game that does list them should "
             f"declare EXPLICIT_STOCHASTIC. {ORACLE_REMEDY}"
         )
+
+
+def _refuse_unwalkable(game: Any, loading: Loading) -> None:
+    refuse_unlisted(game)
     if information.key_method(game) == information.OBSERVATION and not loading.perfect_recall:
         raise UnsupportedGameError(
-            f"{name!r} has no information states, only observations. To let each player remember "
-            f"what it observed at its moves and what it did, {RECALL_REMEDY}"
+            f"{failures.name_of(game)!r} has no information states, only observations. To let each "
+            f"player remember what it observed at its moves and what it did, {RECALL_REMEDY}"
+            + failures.markov_remedy(game)
         )

@@ -23,6 +23,13 @@ def name_of(game: Any) -> str:
     return str(game).removesuffix("()")
 
 
+def markov_remedy(game: Any) -> str:
+    """One more sentence for the refusal of a tree, if the game may have few states."""
+    if game.get_type().information != pyspiel.GameType.Information.PERFECT_INFORMATION:
+        return ""
+    return " If it has few states, solve it on those, with markov.solve (solve --markov)."
+
+
 def too_large(game: Any, size: str, max_nodes: int) -> TooLargeError:
     """The error for a tree past the limit on nodes."""
     cause = f"it has {size}, and the limit is {max_nodes:,}"
@@ -42,6 +49,7 @@ def _too_large(game: Any, cause: str, remedy: str) -> TooLargeError:
         remedy += "; if most of its size is deals, sample them with chance_samples"
     return TooLargeError(
         f"{name_of(game)!r} is too large: {cause}. Choose smaller parameters, {remedy}."
+        + markov_remedy(game)
     )
 
 
@@ -59,6 +67,7 @@ def too_slow_to_walk(game: Any, seconds: float | None = None) -> TooLargeError:
     return TooLargeError(
         f"The time limit is too short for walking the tree of {name_of(game)!r}{pace}. Raise "
         "time_limit (--time_limit). Or save the tree with `spiel-swap walk`, and solve that file."
+        + markov_remedy(game)
     )
 
 

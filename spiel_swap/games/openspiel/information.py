@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from spiel_swap.errors import UnsupportedGameError
-from spiel_swap.games.openspiel.failures import ORACLE_REMEDY, name_of
+from spiel_swap.games.openspiel.failures import ORACLE_REMEDY, markov_remedy, name_of
 from spiel_swap.games.openspiel.size import first_decision
 
 INFORMATION_STATE, OBSERVATION = "information_state_string", "observation_string"
@@ -25,6 +25,7 @@ def key_method(game: Any) -> str:
     raise UnsupportedGameError(
         f"{name_of(game)!r} has no information states or observations: it does not say what a "
         f"player knows. Use a game that defines information_state_string. {ORACLE_REMEDY}"
+        + markov_remedy(game)
     )
 
 

@@ -65,7 +65,7 @@ class PolicyReader:
         if isinstance(policy, Mapping):
             return [self._row(policy, player, key) for key in self._game.treeplexes[player].keys]
         states = self._states(self._source(policy))[player]
-        ask = _asker(policy)
+        ask = asker(policy)
         return [None if state is None else ask(state, player) for state in states]
 
     def _row(self, table: Mapping[str, Any], player: int, key: str) -> Any:
@@ -113,7 +113,7 @@ class PolicyReader:
         return self._walked[id(source)]
 
 
-def _asker(policy: Any) -> Callable[[Any, int], Any]:
+def asker(policy: Any) -> Callable[[Any, int], Any]:
     """What ``policy`` gives for a state and a player, or None if its table has no such entry."""
     function, takes_player = getattr(policy, "action_probabilities", policy), _takes_player(policy)
 

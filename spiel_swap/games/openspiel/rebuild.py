@@ -113,14 +113,15 @@ def guesses(game: Game, parcel: Parcel | None) -> Iterator[Any]:
 
 
 def _by_name(game: Game) -> Any:
-    source, origin = _from_recipe(game.origin), game.origin
+    source, origin = from_recipe(game.origin), game.origin
     # Draws leave most of a tree unseen, so that walking them again is not proof enough.
     if origin.chance_samples and origin.recipe and origin.python_digest != python_digest(source):
         return None
     return source
 
 
-def _from_recipe(origin: Origin) -> Any:
+def from_recipe(origin: Origin) -> Any:
+    """The game that the recorded name and parameters load today."""
     if origin.recipe is None:
         parameters = pyspiel.game_parameters_from_string(origin.openspiel)
         return registry.load_known(parameters.pop("name"), parameters)

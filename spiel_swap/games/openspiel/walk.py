@@ -154,7 +154,8 @@ class _Walk:
             simultaneous=kind.dynamics == pyspiel.GameType.Dynamics.SIMULTANEOUS,
             perfect_recall=self._loading.perfect_recall,
         )
-        return TreeBuilder(game.num_players(), origin, _RECALL_REMEDIES.get(kind.short_name, ""))
+        remedy = _RECALL_REMEDIES.get(kind.short_name, "") + failures.markov_remedy(game)
+        return TreeBuilder(game.num_players(), origin, remedy.strip())
 
     def _merged(self, records: list[Record], nodes_above: int) -> ExtensiveGame:
         builder = self._builder()

@@ -24,9 +24,9 @@ import pyspiel
 
 TEXT_BYTES_A_NODE = 200  # Long information state strings can fill memory before nodes do.
 
-_TERMINAL = int(pyspiel.PlayerId.TERMINAL)
-_CHANCE = int(pyspiel.PlayerId.CHANCE)
-_SIMULTANEOUS = int(pyspiel.PlayerId.SIMULTANEOUS)
+TERMINAL = int(pyspiel.PlayerId.TERMINAL)
+CHANCE = int(pyspiel.PlayerId.CHANCE)
+SIMULTANEOUS = int(pyspiel.PlayerId.SIMULTANEOUS)
 _CHECK_EVERY = 1024  # Nodes between looks at the clock: a few milliseconds in C++,
 _CHECK_PYTHON_EVERY = 16  # and much the same in Python.
 _CHUNK = 2**15  # Terminals or information sets that are compressed together.
@@ -86,13 +86,13 @@ class Walker:
         self._players = range(game.num_players())
         python = is_python(game)
         self._check_every = _CHECK_PYTHON_EVERY if python else _CHECK_EVERY
-        self._player_at = _python_player if python else pyspiel.State.current_player
-        self._payoffs_at = _python_payoffs if python else pyspiel.State.returns
+        self._player_at = python_player if python else pyspiel.State.current_player
+        self._payoffs_at = python_payoffs if python else pyspiel.State.returns
         self._key_at = _by_name(key_method) if python else getattr(pyspiel.State, key_method)
         self._expanders: dict[int, Callable[[Walker, Any, int], Iterator[Any]]] = {
             **dict.fromkeys(self._players, Walker._after_decision),
-            _CHANCE: Walker._after_chance,
-            _SIMULTANEOUS: Walker._after_joint_move,
+            CHANCE: Walker._after_chance,
+            SIMULTANEOUS: Walker._after_joint_move,
         }
         # By key, or by key and parent if that key is taken: the parent, actions and first sequence.
         self._known: list[dict[Any, _Known]] = [{} for _ in self._players]
@@ -118,7 +118,7 @@ class Walker:
                 yield initial_state(self._game)
             return
         for state in self.level(depth - 1):
-            if (player := self._player_at(state)) == _TERMINAL:
+            if (player := self._player_at(state)) == TERMINAL:
                 yield state
             else:
                 self.nodes_above += 1
@@ -148,7 +148,7 @@ class Walker:
                     countdown = self._check_every
                 countdown -= 1
                 player = player_at(state)
-                if player == _TERMINAL:
+                if player == TERMINAL:
                     sequences += path
                     chance.append(self._reach)
                     payoffs += payoffs_at(state)
@@ -249,9 +249,9 @@ class Walker:
         ):
             return known
         if legal not in self._checked:
-            self._checked[legal] = _checked_actions(state, legal)
+            self._checked[legal] = checked_actions(state, legal)
         actions, text = self._checked[legal], str(key)
-        names = _names(state, player, actions)
+        names = action_names(state, player, actions)
         self._infosets.append((player, text, parent, actions, self._names.setdefault(names, names)))
         if known:
             raise ForgetfulError
@@ -318,7 +318,7 @@ def dead_end(state: Any) -> NoReturn:
     )
 
 
-def _checked_actions(state: Any, legal: _Actions) -> _Actions:
+def checked_actions(state: Any, legal: _Actions) -> _Actions:
     actions = tuple(map(int, legal)) or dead_end(state)
     if len(set(actions)) < len(actions):
         repeated_action(state)
@@ -334,7 +334,7 @@ def repeated_action(state: Any) -> NoReturn:
     )
 
 
-def _names(state: Any, player: int, actions: _Actions) -> tuple[str, ...]:
+def action_names(state: Any, player: int, actions: _Actions) -> tuple[str, ...]:
     try:
         return tuple(map(str, map(state.action_to_string, itertools.repeat(player), actions)))
     except Exception:  # A game need not name its actions, and says so in any way that it likes.
@@ -345,12 +345,12 @@ def _by_name(method: str) -> Callable[[Any, int], Any]:
     return lambda state, player: getattr(state, method)(player)
 
 
-def _python_player(state: Any) -> int:
+def python_player(state: Any) -> int:
     """As in OpenSpiel's CFR, ``is_terminal`` decides whether the game is over."""
     if state.is_terminal():
-        return _TERMINAL
+        return TERMINAL
     player = int(state.current_player())
-    if not _SIMULTANEOUS <= player < pyspiel.State.num_players(state):
+    if not SIMULTANEOUS <= player < pyspiel.State.num_players(state):
         raise MalformedError(
             f"has {player} for its current player after the history {history(state)}, though the "
             "game is not over. Count players from 0."
@@ -358,7 +358,7 @@ def _python_player(state: Any) -> int:
     return player
 
 
-def _python_payoffs(state: Any) -> list[float]:
+def python_payoffs(state: Any) -> list[float]:
     returns, players = state.returns(), pyspiel.State.num_players(state)
     with contextlib.suppress(TypeError, ValueError, LookupError):
         if len(returns) == players:

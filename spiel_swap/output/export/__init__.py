@@ -1,5 +1,11 @@
 """The whole answer, in formats that need no spiel_swap to read. docs/answers.md describes them."""
 
-from spiel_swap.output.export.endings import check_name, is_export, write
+from spiel_swap.output.export.endings import (
+    check_name,
+    is_export,
+    kept_if_too_large,
+    write,
+    write_parts,
+)
 
-__all__ = ["check_name", "is_export", "write"]
+__all__ = ["check_name", "is_export", "kept_if_too_large", "write", "write_parts"]

@@ -1,12 +1,17 @@
 """Chooses the format from the ending of a file's name."""
 
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+from typing import Any
+
 from spiel_swap._runtime import files
 from spiel_swap._util.display import printable
-from spiel_swap.errors import FileError, InputError
+from spiel_swap.errors import FileError, InputError, TooLargeError
 from spiel_swap.output import page
 from spiel_swap.output.answer import Answer, FindPayoffSet
 from spiel_swap.output.export import formats
-from spiel_swap.output.export.tables import count_rows, tables
+from spiel_swap.output.export.tables import Table, count_rows, tables
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _PAGES = ".html", ".htm"
@@ -42,6 +47,23 @@ def write(
 
     A ``quick`` page leaves out what would take seconds to find.
     """
+    return write_parts(
+        path,
+        table,
+        lambda: tables(answer.device, table),
+        formats.description(answer),
+        lambda: page.render(answer, payoff_set, quick),
+    )
+
+
+def write_parts(
+    path: files.AnyPath,
+    table: str | None,
+    make_tables: Callable[[], dict[str, Table]],
+    description: dict[str, Any],
+    make_page: Callable[[], str],
+) -> dict[str, int]:
+    """``write`` for any kind of answer. Its ``description`` says whether it ``"converged"``."""
     ending = _ending(path)
     if ending not in _ENDINGS:
         raise InputError(
@@ -49,15 +71,26 @@ def write(
         )
     if ending in _PAGES and table is not None:
         raise InputError("A page has no tables to choose from. Leave out table, or export a .csv.")
-    chosen = {} if ending in _PAGES else tables(answer.device, table)
+    chosen = {} if ending in _PAGES else make_tables()
     with files.replacing(path) as file:
         if ending in _PAGES:
-            file.write(page.render(answer, payoff_set, quick).encode())
+            file.write(make_page().encode())
         elif ending in _SEPARATORS:
-            formats.write_csv(chosen, answer.converged, file, _SEPARATORS[ending])
+            formats.write_csv(chosen, description["converged"], file, _SEPARATORS[ending])
         else:
-            formats.write_json(answer, chosen, file)
+            formats.write_json(description, chosen, file)
     return {name: count_rows(one) for name, one in chosen.items()}
+
+
+@contextlib.contextmanager
+def kept_if_too_large(path: files.AnyPath, save: Callable[[str], None]) -> Iterator[None]:
+    """Where an export is too large to write, saves the answer beside it before the error."""
+    try:
+        yield
+    except TooLargeError as error:
+        save(kept := f"{os.fspath(path)}.npz")
+        message = f"Cannot write {path}, so the result is saved as {kept}. {error}"
+        raise FileError(printable(message)) from None
 
 
 def _ending(path: files.AnyPath) -> str:

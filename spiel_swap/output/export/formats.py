@@ -56,19 +56,21 @@ def write_csv(
             )
 
 
-def write_json(answer: Answer, tables: Mapping[str, Table], file: BinaryIO) -> None:
-    """The summary, the history and the tables. A table is an object with a list for each column."""
+def description(answer: Answer) -> dict[str, Any]:
+    """The summary and the history, for ``write_json``."""
     game = answer.device.game
     fields = "day", "seconds", "gap", "objective_value", "objective_bound"
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
+    return {
         "verdict": wording.verdict(answer),
         **answer.to_dict(),
         "player_names": [game.player_name(player) for player in range(game.num_players)],
         "history": {field: [getattr(one, field) for one in answer.history] for field in fields},
-        "tables": tables,
     }
+
+
+def write_json(described: dict[str, Any], tables: Mapping[str, Table], file: BinaryIO) -> None:
+    """A description and the tables. A table is an object with a list for each column."""
+    document = {"format": FORMAT, "version": VERSION, **described, "tables": tables}
     file.write(json.dumps(document, default=lambda column: column.tolist()).encode() + b"\n")
 
 

@@ -63,7 +63,7 @@ class _Maker:
         actions = self._every_action
         if not self.lists_all_profiles:
             actions = played_actions(self._device)
-            _check_size("profiles", count_profiles(actions))
+            check_size("profiles", count_profiles(actions))
         joint = JointTable(self._device, actions)
         cells = np.nonzero(self.lists_all_profiles | (joint.probabilities > 0))
         titles = self._player_titles()
@@ -76,7 +76,7 @@ class _Maker:
         return table
 
     def advice(self) -> Table:
-        _check_size("advice", sum(self._game.num_actions))
+        check_size("advice", sum(self._game.num_actions))
         parts = []
         for player, advice in enumerate(advice_in_play(self._device, self._reach)):
             treeplex = advice.treeplex
@@ -96,7 +96,7 @@ class _Maker:
 
     def outcomes(self) -> Table:
         game = lines.tree_of(self._device)
-        _check_size("outcomes", len(game.chance))
+        check_size("outcomes", len(game.chance))
         assert self._reach is not None
         return {
             "probability": self._reach,
@@ -111,14 +111,14 @@ class _Maker:
 
     def signals(self) -> Table:
         entries = [scipy.sparse.find(signals) for signals in self._device.signals]
-        _check_size("signals", sum(len(own[0]) for own in entries))
+        check_size("signals", sum(len(own[0]) for own in entries))
         columns = "component", "atom", "probability"
         return _by_player([dict(zip(columns, own, strict=True)) for own in entries])
 
     def atoms(self) -> Table:
         device, parts = self._device, []
         stored = [plans for plans in device.plans if plans is not None]
-        _check_size("atoms", sum(int(np.count_nonzero(plans[:, 1:])) for plans in stored))
+        check_size("atoms", sum(int(np.count_nonzero(plans[:, 1:])) for plans in stored))
         for player, treeplex in enumerate(self._game.treeplexes):
             if (plans := device.plans[player]) is None:  # Atom k is action k.
                 atoms = np.flatnonzero(device.weights @ device.signals[player])
@@ -165,7 +165,8 @@ def _text(names: Sequence[str]) -> NDArray[Any]:
     return np.array(names, dtype=object)
 
 
-def _check_size(name: str, rows: float) -> None:
+def check_size(name: str, rows: float) -> None:
+    """Refuses a table with too many rows to write."""
     if rows > MAX_ROWS:
         raise TooLargeError(
             f"The table {name!r} would need {display.count(rows)} rows, and the limit is "

@@ -4,7 +4,8 @@ import base64
 import hashlib
 import importlib.resources
 import string
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from spiel_swap.objectives import Objective
@@ -17,24 +18,44 @@ from spiel_swap.output.page.markup import as_html, section, tag
 from spiel_swap.output.views import lines
 from spiel_swap.output.views.advice import advice_in_play
 
+Facts = Sequence[tuple[str, str]]
+
 _COLUMNS = 140  # Letters across the page.
 _HURRIED = "The payoff set, since the page was written during a run, or on Ctrl-C."
 
 
 def render(answer: Answer, payoff_set: FindPayoffSet, quick: bool) -> str:
     """The page. A ``quick`` one leaves out what would take seconds to find."""
-    page, script = _Page(answer, payoff_set, quick), _resource("explorer.js")
-    body = as_html(tag("main", *page.sections()))
+    page, game = _Page(answer, payoff_set, quick), answer.device.game
+    body = list(page.sections())
     data = {"concept": answer.concept, "epsilon": answer.epsilon, "players": page.players}
+    data["has_types"] = game.origin.has_types
+    return _document(game.name, body, data, _resource("explorer.js"))
+
+
+def of_summary(
+    name: str, verdict: str, is_met: bool, facts: Facts, shown: Sequence[listings.Listing]
+) -> str:
+    """A page with no charts and no explorer."""
+    header = tag("header", tag("h1", name), sections.verdict(verdict, is_met))
+    return _document(name, [header, *map(sections.listed, shown), _run(facts)], {}, "")
+
+
+def _document(title: str, body: list[Element], data: dict[str, Any], script: str) -> str:
     return string.Template(_resource("page.html")).substitute(
-        title=as_html(tag("title", answer.device.game.name)),
+        title=as_html(tag("title", title)),
         style=_resource("page.css"),
-        body=body,
-        data=as_json(data | {"has_types": answer.device.game.origin.has_types}),
+        body=as_html(tag("main", *body)),
+        data=as_json(data),
         script=script,
         # The page's policy lets this script run, and nothing else run or load.
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _run(facts: Facts) -> Element:
+    told = (tag("div", tag("dt", label), tag("dd", fact)) for label, fact in facts)
+    return section("The run", tag("dl", *told))
 
 
 class _Page:
@@ -62,10 +83,7 @@ class _Page:
                 tag("ul", *(tag("li", sentence) for sentence in self._left_out)),
                 tag("p.hint", "An export as .csv or .json has the whole answer, unrounded."),
             )
-        facts = (
-            tag("div", tag("dt", label), tag("dd", fact)) for label, fact in summary.facts(answer)
-        )
-        yield section("The run", tag("dl", *facts))
+        yield _run(summary.facts(answer))
 
     def _of_matrix(self) -> Iterator[Element]:
         device = self._answer.device

@@ -37,7 +37,7 @@ def header(answer: Answer) -> Element:
     game, evaluation = answer.device.game, answer.evaluation
     name, bracket, settings = game.name.partition("(")
     title = tag("h1", name, tag("small", bracket + settings.replace(",", ", ")))
-    verdict = tag(f"p.verdict.{'met' if answer.converged else 'missed'}", wording.verdict(answer))
+    outcome = verdict(wording.verdict(answer), answer.converged)
     about = f"{evaluation.kind}; epsilon is {answer.epsilon:g}"
     tiles = [_tile(gap_name(answer.concept), f"{answer.gap:.3g}", about)]
     if answer.objective is not None and answer.objective_value is not None:
@@ -49,7 +49,12 @@ def header(answer: Answer) -> Element:
         tiles.append(_tile(game.player_name(player), value, "expected payoff"))
     reading = tag("p.hint", f"Read as: {game.reading}.") if game.origin.reading else None
     more = _more_players(game.num_players, _MOST_PAYOFF_TILES, "payoffs")
-    return tag("header", title, reading, verdict, tag("div.tiles", *tiles), more)
+    return tag("header", title, reading, outcome, tag("div.tiles", *tiles), more)
+
+
+def verdict(words: str, is_met: bool) -> Element:
+    """Whether the answer is what was asked for."""
+    return tag(f"p.verdict.{'met' if is_met else 'missed'}", words)
 
 
 def hole(what: str) -> Element:

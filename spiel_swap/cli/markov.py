@@ -1,0 +1,71 @@
+"""What the subcommands do with a Markov game."""
+
+import dataclasses
+
+from absl import flags
+
+from spiel_swap import markov
+from spiel_swap._runtime import files
+from spiel_swap.cli.console import Console, Exit
+from spiel_swap.errors import FileError, InputError, Interrupted
+
+_SETTINGS = "epsilon", "concept", "time_limit", "discount", "horizon"
+_OTHER_FLAGS = "markov", "game", "output", "json", "result"
+
+
+def define(values: flags.FlagValues) -> None:
+    """The flags that ``solve`` has for Markov games."""
+    text = (
+        "Solves an OpenSpiel game of perfect information on its states, and not on its tree. "
+        "--epsilon is then 1e-6 by default, and --concept efce."
+    )
+    flags.DEFINE_bool("markov", False, text, values)
+    text = "With --markov: what a payoff is worth one step later. It lifts the game's own limit."
+    flags.DEFINE_float("discount", None, text, flag_values=values)
+    text = "With --markov: the number of steps, in place of the game's own limit."
+    flags.DEFINE_integer("horizon", None, text, flag_values=values)
+
+
+def refuse_clock(values: flags.FlagValues) -> None:
+    """Refuses the flags that mean nothing for a tree."""
+    for name in "discount", "horizon":
+        if values[name].present:
+            raise InputError(f"--{name} is for a Markov game. Add --markov, or leave it out.")
+
+
+def refuse_others(values: flags.FlagValues, *taken: str) -> None:
+    """Refuses a flag that was given, and means nothing for a Markov game."""
+    for name in values:
+        if values[name].present and name not in (*taken, *_OTHER_FLAGS):
+            raise InputError(f"--{name} does not apply to a Markov game. Leave it out.")
+
+
+def solve(values: flags.FlagValues) -> markov.Result:
+    """Solves ``--game``, and saves the result to ``--output``, as ``spiel_swap.solve`` does."""
+    refuse_others(values, *_SETTINGS)
+    if values.output:
+        files.check_writable(values.output)
+    settings = {name: values[name].value for name in _SETTINGS if values[name].present}
+    try:
+        result = markov.solve(values.game, **settings)
+    except Interrupted as interruption:
+        result = interruption.result
+    try:
+        if values.output:
+            result.save(values.output)
+    except FileError as error:
+        error.result = result
+        raise
+    return result
+
+
+def evaluate(
+    result: markov.Result, concept: str, values: flags.FlagValues, console: Console
+) -> Exit:
+    """Judges a saved result again, under one concept."""
+    refuse_others(values, "epsilon", "concept")
+    result = dataclasses.replace(
+        result, evaluation=markov.evaluate(result, values.game, concept=concept)
+    )
+    console.report(str(result), result.to_dict())
+    return Exit.MISSED if values.epsilon is not None and not result.converged else Exit.OK

@@ -1,0 +1,210 @@
+"""Works out what a Markov policy pays, and what any player gains by disobeying it."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+import scipy.sparse
+import scipy.sparse.linalg
+
+from spiel_swap._runtime.clock import never_stop, now
+from spiel_swap._runtime.threads import thread_map
+from spiel_swap._util import display
+from spiel_swap._util.arrays import Floats, Ints
+from spiel_swap.errors import InternalError, UnsupportedGameError
+from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.markov.game import Game
+from spiel_swap.markov.policy import Policy
+from spiel_swap.markov.recursions import ALONE, KINDS, LEAVING, OBEYING, back_up
+
+ROUNDING = 2.0**-50  # A value that changes by this share of the largest one has settled.
+_SOLVER_ROUNDING = 2.0**-44  # The same after solving linear systems, which round more.
+_MOST_SWEEPS = 2_000  # Enough for a discount of 0.98. Beyond it, policy iteration is faster.
+_MOST_IMPROVEMENTS = 500  # Policy iteration seldom needs ten.
+_INDEPENDENT = 1e-12  # How far a probability may be from the product of its marginals.
+_WORK_A_LINK = 10  # Nanoseconds.
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The verdict on a Markov policy. Its figures are in payoff units.
+
+    Attributes:
+        concept: When a player may disobey.
+        values: Each player's expected payoff from the start.
+        state_values: Shaped ``[player, state]``, at step 0.
+        gains: The most that each player gains by disobeying, from the start.
+        perfect_gap: The most that any player gains from any state and step. With a discount and no
+            horizon, a gain at step ``t`` counts ``discount ** t``.
+        kind: Always ``"exact"``.
+    """
+
+    concept: Concept
+    values: Floats
+    state_values: Floats
+    gains: Floats
+    perfect_gap: float
+    kind: Literal["exact"] = "exact"
+
+    @property
+    def gap(self) -> float:
+        """The largest of the ``gains``."""
+        return float(self.gains.max())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures, without those of each state, as JSON takes them."""
+        gaps = {"gap": self.gap, "perfect_gap": self.perfect_gap, "gains": self.gains.tolist()}
+        return {"concept": self.concept, "kind": self.kind, **gaps, "values": self.values.tolist()}
+
+    def _facts(self) -> list[tuple[str, str]]:
+        return [
+            ("gap", f"{self.gap:.4g} (exact), from the start"),
+            ("perfect gap", f"{self.perfect_gap:.4g} (exact), from any state and step"),
+            ("values", ", ".join(f"{round(value, 12) + 0:.7g}" for value in self.values)),
+        ]
+
+    def __repr__(self) -> str:
+        return display.table([("concept", self.concept), *self._facts()])
+
+
+def is_coarse(concept: Concept) -> bool:
+    """Whether a player must choose to disobey before it hears a step's advice."""
+    return concept in ("efcce", "cce")
+
+
+class Judge:
+    """Audits the policies of one game.
+
+    Args:
+        check: Called between passes over the states. It may raise to abandon an audit.
+    """
+
+    def __init__(self, game: Game, concept: Concept, check: Callable[[], None] = never_stop):
+        self._game, self._graph, self._concept, self._check = game, game._graph, concept, check
+        self._pieces = self._graph.pieces(np.arange(game.num_states))
+        self._shape = game.num_states, game.num_players * KINDS
+
+    def audit(self, policy: Policy) -> Evaluation:
+        """The verdict on ``policy``."""
+        verdict = self.audit_within(policy, math.inf)
+        assert verdict is not None
+        return verdict
+
+    def audit_within(self, policy: Policy, limit: float) -> Evaluation | None:
+        """``audit``, unless a step shows the perfect gap to be above ``limit``."""
+        horizon, discount = self._game.horizon, self._game.discount
+        steps = horizon or policy._last_rule_from
+        values, spare, perfect_gap = np.zeros(self._shape), np.zeros(self._shape), 0.0
+        if not horizon:
+            self._require_fit(policy._last_rule)
+            values, gain = self._for_ever(policy._last_rule)
+            perfect_gap = gain * discount**steps
+        for spell, rule in policy._spells(steps):
+            self._require_fit(rule)
+            for step in spell:
+                is_last = step + 1 == horizon
+                change, gain = self._sweep(rule, values, spare, is_last)
+                values, spare = spare, values
+                has_settled = not is_last and change <= ROUNDING * _largest(values)
+                earliest = spell[-1] if has_settled else step  # The steps to there are all alike.
+                perfect_gap = max(perfect_gap, gain if horizon else gain * discount**earliest)
+                if perfect_gap > limit:
+                    return None
+                if has_settled:
+                    break
+        return self._verdict(values, perfect_gap)
+
+    def seconds_a_step(self, rule: Floats) -> float:
+        """How long an audit takes for each step that it goes through."""
+        values, started = np.zeros(self._shape), now()
+        self._sweep(rule, values, values.copy())
+        return now() - started
+
+    def _verdict(self, values: Floats, perfect_gap: float) -> Evaluation:
+        by_kind = values.reshape(len(values), -1, KINDS)
+        obeying = by_kind[:, :, OBEYING]
+        # Independent advice tells a player nothing, so under ce it may as well play alone.
+        disobeying = by_kind[:, :, ALONE if self._concept in ("ce", "cce") else LEAVING]
+        gains = np.maximum(self._graph.start @ (disobeying - obeying), 0)
+        from_start = self._graph.start_rewards + self._graph.start @ obeying
+        return Evaluation(self._concept, from_start, obeying.T.copy(), gains, perfect_gap)
+
+    def _for_ever(self, rule: Floats) -> tuple[Floats, float]:
+        """The values of a rule that is kept for ever, and the largest gain."""
+        values = np.zeros(self._shape)
+        if (layers := self._graph.layers) is not None:
+            return values, self._back_up(np.concatenate(layers), rule, values, values)[1]
+        spare = values.copy()
+        for _ in range(_MOST_SWEEPS):
+            change, gain = self._sweep(rule, values, spare)
+            values, spare = spare, values
+            if change <= ROUNDING * _largest(values):
+                return values, gain
+        return self._policy_iteration(rule, values)
+
+    def _policy_iteration(self, rule: Floats, values: Floats) -> tuple[Floats, float]:
+        """Howard's method: fixes each deviator's best choices, and solves for what they pay."""
+        graph, states, backed_up = self._graph, np.arange(len(values)), values.copy()
+        identity, rows = scipy.sparse.eye_array(len(values)), np.arange(len(rule))
+        was_near = False
+        for _ in range(_MOST_IMPROVEMENTS):
+            played = np.zeros((len(rule), values.shape[1]))
+            change, gain = self._back_up(states, rule, values, backed_up, played=played)
+            is_near = change <= _SOLVER_ROUNDING * _largest(values)
+            if is_near and was_near:  # With a discount near 1, a small change can hide a large one.
+                return backed_up, gain
+            was_near = is_near
+            for column, chances in enumerate(played.T):
+                self._check()
+                moves = scipy.sparse.csr_array((chances, rows, graph.offsets)) @ graph.transitions
+                system = (identity - self._game.discount * moves).tocsc()
+                residual = backed_up[:, column] - values[:, column]
+                values[:, column] += scipy.sparse.linalg.spsolve(system, residual)
+        raise InternalError.about(self._game.name, "policy iteration does not end")
+
+    def _sweep(
+        self, rule: Floats, later: Floats, values: Floats, is_last: bool = False
+    ) -> tuple[float, float]:
+        self._check()
+        work = _WORK_A_LINK * (self._graph.transitions.nnz + len(rule))
+        found = thread_map(
+            lambda piece: self._back_up(piece, rule, later, values, is_last), self._pieces, work
+        )
+        changes, gains = zip(*found, strict=True)
+        return max(changes), max(gains)
+
+    def _back_up(
+        self,
+        states: Ints,
+        rule: Floats,
+        later: Floats,
+        values: Floats,
+        is_last: bool = False,
+        played: Floats | None = None,
+    ) -> tuple[float, float]:
+        graph, coarse = self._graph, is_coarse(self._concept)
+        game = graph.counts, graph.offsets, graph.links, graph.rewards_at(is_last)
+        played = np.empty((0, 0)) if played is None else played
+        return back_up(states, *game, self._game.discount, rule, coarse, later, values, played)
+
+    def _require_fit(self, rule: Floats) -> None:
+        """Under ce, refuses a rule that does not advise the players independently."""
+        if self._concept != "ce" or (self._graph.counts > 1).sum(axis=1).max() < 2:
+            return
+        moves = map(self._graph.own_moves, range(self._game.num_players))
+        product = math.prod(np.bincount(own, rule)[own] for own in moves)
+        if len(rows := np.flatnonzero(np.abs(rule - product) > _INDEPENDENT)):
+            state = self._game._label(self._graph.owners()[rows[0]])
+            raise UnsupportedGameError(
+                "In a Markov game, ce is offered only where the players are advised independently, "
+                f"as in zero-sum and turn-based games, and the advice at state {state} is "
+                "correlated. Under ce, a player hears its later advice at the start, and may "
+                "learn from it what the others will do. Pass concept='efce', under which it "
+                "hears each step's advice at that step."
+            )
+
+
+def _largest(values: Floats) -> float:
+    return max(values.max(), -values.min())

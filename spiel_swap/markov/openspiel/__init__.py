@@ -1,0 +1,1 @@
+"""Markov games from OpenSpiel: keys, the walk, the clock, and bots."""

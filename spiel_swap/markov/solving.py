@@ -1,0 +1,59 @@
+"""``markov.solve``."""
+
+from spiel_swap._runtime.bars import Bar
+from spiel_swap._runtime.clock import now
+from spiel_swap._util import checks
+from spiel_swap.errors import ConvergenceWarning, Interrupted, warn
+from spiel_swap.evaluation.concepts import as_concept
+from spiel_swap.markov.induction import Induction
+from spiel_swap.markov.openspiel.load import GameSource, load
+from spiel_swap.markov.result import Result
+
+_BAR_DELAY = 1.0  # Seconds. A shorter run shows no bar.
+
+
+def solve(
+    game: GameSource,
+    epsilon: float = 1e-6,
+    *,
+    concept: str = "efce",
+    time_limit: float | None = 60.0,
+    discount: float | None = None,
+    horizon: int | None = None,
+    progress: bool = True,
+) -> Result:
+    """Finds a Markov perfect correlated equilibrium, and works out its exact gap.
+
+    A run that misses ``epsilon`` warns, and returns its best policy. Ctrl-C raises ``Interrupted``,
+    which holds that result.
+
+    Args:
+        game: A ``Game``, or the name or the object of an OpenSpiel game.
+        epsilon: The perfect gap to reach, in payoff units.
+        concept: ``"efce"``; ``"efcce"`` or ``"cce"`` for a coarse equilibrium; or ``"ce"`` where
+            the players are advised independently, as in zero-sum and turn-based games.
+        time_limit: The seconds allowed, with the walk; None for no limit. The last audit is never
+            cut short.
+        discount: As in ``load_game``, for a game of OpenSpiel's.
+        horizon: As in ``load_game``, for a game of OpenSpiel's.
+        progress: Shows a progress bar for long work, if standard error is a terminal.
+
+    Example:
+        >>> result = solve("pig(winscore=20)")
+        >>> result.values.round(6), result.converged
+        (array([ 0.231117, -0.231117]), True)
+    """
+    started, chosen = now(), as_concept(concept)
+    epsilon = checks.number("epsilon", epsilon)
+    deadline = started + checks.time_limit(time_limit)
+    loaded = load(game, None, discount, horizon, deadline, progress)
+    shown = {"disable": None if progress else True, "delay": _BAR_DELAY}
+    with Bar(desc="solving", total=loaded.horizon, unit="step", **shown) as bar:
+        induction = Induction(loaded, chosen, epsilon, deadline, bar.update)
+        policy, evaluation = induction.run()
+    result = Result(policy, evaluation, epsilon, now() - started, induction.ending)
+    if result.ending == "interrupted":
+        raise Interrupted(result)
+    if not result.converged:
+        warn(result._verdict(), ConvergenceWarning)
+    return result
