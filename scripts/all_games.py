@@ -1,5 +1,6 @@
 """Tries every registered OpenSpiel game with its default parameters, each in its own process.
 
+A game whose tree is refused is tried as a Markov game, if the refusal names that way.
 Each answer is then checked by spiel-swap verify. The script exits with 1 if that disagrees, or if
 any game hangs, crashes, or is refused later than --seconds.
 
@@ -26,9 +27,9 @@ TIME_LIMIT = flags.DEFINE_float("time_limit", 8, "The time limit of each solve."
 _COMMAND = sys.executable, "-m", "spiel_swap"
 
 
-def attempt(name: str, saved: str) -> tuple[str, str, float]:
+def attempt(name: str, saved: str, *more: str) -> tuple[str, str, float]:
     """The outcome, its detail, and the seconds that solving took. The answer goes to ``saved``."""
-    command = [*_COMMAND, "solve", f"--game={name}", f"--output={saved}", "--json"]
+    command = [*_COMMAND, "solve", f"--game={name}", f"--output={saved}", "--json", *more]
     command += [f"--epsilon={EPSILON.value}", f"--time_limit={TIME_LIMIT.value}"]
     started = time.perf_counter()
     try:
@@ -42,7 +43,9 @@ def attempt(name: str, saved: str) -> tuple[str, str, float]:
             return "FAILED", (check.stdout or check.stderr).decode().splitlines()[-1], seconds
         result = json.loads(run.stdout)
         outcome = "solved" if result["converged"] else "missed epsilon"
-        return outcome, f"gap {result['gap']:.2g} ({result['kind']}), {result['method']}", seconds
+        how = f"{result['states']:,} states" if more else result["method"]
+        detail = f"gap {result['gap']:.2g} ({result['kind']}), {how}"
+        return outcome + " as a Markov game" * bool(more), detail, seconds
     refused = run.returncode == 2 and seconds <= SECONDS.value
     return (
         "refused" if refused else "FAILED",
@@ -57,6 +60,8 @@ def main(_: list[str]) -> int:
     for name in GAMES.value or sorted(registered_names()):
         with tempfile.TemporaryDirectory() as folder:
             outcome, detail, seconds = attempt(name, f"{folder}/result.npz")
+            if outcome == "refused" and "--markov" in detail:
+                outcome, detail, seconds = attempt(name, f"{folder}/result.npz", "--markov")
         outcomes.append(outcome)
         print(row([name, outcome, f"{seconds:.1f}", detail]), flush=True)
     print("\n" + ", ".join(f"{outcomes.count(kind)} {kind}" for kind in sorted(set(outcomes))))

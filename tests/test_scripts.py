@@ -14,10 +14,14 @@ pytestmark = pytest.mark.slow
     ("line", "words"),
     [
         ("paper_vs_practical.py --games=kuhn_poker", ["| kuhn_poker | 0.542 | 0.349"]),
-        ("all_games.py --games=kuhn_poker,chess --seconds=99", ["1 refused, 1 solved"]),
+        (
+            "all_games.py --games=kuhn_poker,mfg_garnet,cliff_walking --seconds=99",
+            ["1 refused", "1 solved as a"],
+        ),
         ("reproduce_paper.py --quick", ["Blum-Mansour", "Hard sequence", "sparsified"]),
         ("benchmark_ratings.py --matching=tasks", ["the plain program", "e-1"]),
         ("benchmark_experiments.py --matching=20,000", ["the bound is 0.557"]),
+        ("benchmark_markov.py --matching=Random", ["| 1,000 |"]),
         ("benchmark.py --only=mwu --matching=0.05", ["| Leduc to 0.05 | "]),
     ],
 )

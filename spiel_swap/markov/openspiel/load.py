@@ -30,7 +30,7 @@ GameSource: TypeAlias = Game | str | OpenSpielGame
 _BAR_DELAY = 1.0  # Seconds. A shorter walk shows no bar.
 _SHORT_GAME = 256  # Steps. A longer game cannot afford to have the step in its key.
 _FEWEST_TESTS, _MOST_TESTS = 1_000, 20_000  # Steps of playouts. Wrong keys have shown within 520.
-_ROWS_A_TEST = 8  # Between those, they take about as long as a third of the walk.
+_TESTS_A_STATE = 4  # Between those.
 _LONG_PLAYOUT = 200  # Steps, beyond twice the depth of the walk.
 _INFORMATION = pyspiel.GameType.Information
 
@@ -213,7 +213,7 @@ def _test(walk: Walk, graph: Graph, game: Any) -> None:
     """Random playouts of ``game`` must meet the graph's actions, successors and rewards."""
     rng, steps = (
         random.Random(0),
-        min(max(len(graph.rewards) // _ROWS_A_TEST, _FEWEST_TESTS), _MOST_TESTS),
+        min(max(_TESTS_A_STATE * len(graph.counts), _FEWEST_TESTS), _MOST_TESTS),
     )
     while steps > 0:
         steps -= max(walk.play(game, rng, _LONG_PLAYOUT + 2 * walk.depths[-1]), 1)

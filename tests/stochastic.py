@@ -1,0 +1,98 @@
+"""Small Markov games, as arrays and as OpenSpiel games written in Python."""
+
+import numpy as np
+import pyspiel
+
+import spiel_swap as ss
+
+Type = pyspiel.GameType
+
+
+def random_arrays(seed, states=3, actions=(2, 2), zero_sum=False, levels=None):
+    """With ``levels``, payoffs are small whole numbers, so that stages are degenerate."""
+    rng, shape = np.random.default_rng(seed), (len(actions), states, *actions)
+    payoffs = rng.integers(levels, size=shape).astype(float) if levels else rng.normal(size=shape)
+    if zero_sum:
+        payoffs[1] = -payoffs[0]
+    return payoffs, rng.dirichlet(np.full(states, 0.4), shape[1:])
+
+
+def random_joint(seed, states, actions):
+    chances = np.random.default_rng(seed).dirichlet(np.full(np.prod(actions), 0.5), states)
+    return chances.reshape(states, *actions)
+
+
+def nosde():
+    """The game of Zinkevich, Greenwald and Littman. Action 0 keeps the state, and 1 sends it."""
+    payoffs = [[[[1], [0]], [[0], [3]]], [[[3, 0]], [[1, 0]]]]
+    transitions = [[[[1, 0]], [[0, 1]]], [[[0, 1], [1, 0]]]]
+    return ss.markov.Game.from_states(payoffs, transitions, discount=0.75)
+
+
+def as_openspiel(payoffs, transitions, horizon, *, has_parameter=True, last_bonus=0.0):
+    """Its text is the state. The last step pays ``last_bonus`` times as much again."""
+    players, states, *actions = payoffs.shape
+
+    class Unrolled(pyspiel.Game):
+        def __init__(self, parameters):
+            self.steps = parameters.get("horizon", horizon)
+            kind = Type(
+                "unrolled",
+                "Unrolled",
+                Type.Dynamics.SIMULTANEOUS,
+                Type.ChanceMode.EXPLICIT_STOCHASTIC,
+                Type.Information.PERFECT_INFORMATION,
+                Type.Utility.GENERAL_SUM,
+                Type.RewardModel.REWARDS,
+                players,
+                players,
+                *(True, False, False, False),
+                {"horizon": horizon} if has_parameter else {},
+            )
+            info = pyspiel.GameInfo(max(actions), states, players, -1e3, 1e3, None, self.steps)
+            super().__init__(kind, info, parameters)
+
+        def new_initial_state(self):
+            return State(self)
+
+    class State(pyspiel.State):
+        def __init__(self, game):
+            super().__init__(game)
+            self.left, self.step, self.place = game.steps, 0, 0
+            self.profile, self.paid = None, (0.0,) * players
+
+        def current_player(self):
+            if self.is_terminal():
+                return pyspiel.PlayerId.TERMINAL
+            return pyspiel.PlayerId.CHANCE if self.profile else pyspiel.PlayerId.SIMULTANEOUS
+
+        def _legal_actions(self, player):
+            return list(range(actions[player]))
+
+        def chance_outcomes(self):
+            return list(enumerate(transitions[self.place][self.profile]))
+
+        def _apply_actions(self, profile):
+            self.profile, self.left, self.step = tuple(profile), self.left - 1, self.step + 1
+            factor = 1 + last_bonus * self.is_terminal()
+            self.paid = tuple(self.paid + factor * payoffs[:, self.place, *profile])
+
+        def _apply_action(self, action):
+            self.place, self.profile = action, None
+
+        def _action_to_string(self, player, action):
+            return f"<b>{action}"
+
+        def is_terminal(self):
+            return self.left == 0
+
+        def returns(self):
+            return list(self.paid)
+
+        def information_state_string(self, player):
+            return str(self.history())
+
+        def __str__(self):
+            return str(self.place)
+
+    return Unrolled({"horizon": horizon} if has_parameter else {})
