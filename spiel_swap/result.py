@@ -4,13 +4,11 @@ import dataclasses
 import functools
 from typing import Any
 
-from spiel_swap import markov
 from spiel_swap._runtime.files import AnyPath
 from spiel_swap._util.display import printable
 from spiel_swap.errors import InputError
 from spiel_swap.evaluation.report import with_names
 from spiel_swap.games.files import npz
-from spiel_swap.markov import archive as markov_archive
 from spiel_swap.methods.names import saved_method
 from spiel_swap.methods.search import Method
 from spiel_swap.output import archive, export, summary, upgrades
@@ -92,7 +90,9 @@ def load_result(path: AnyPath) -> Result | Any:
     try:
         fields = archive.read(path, saved_method)
     except npz.MarkovResultError:
-        return markov.Result(**markov_archive.read(path))
+        from spiel_swap.markov.result import load  # Few runs need that package.
+
+        return load(path)
     except InputError:
         if not export.is_export(path):
             raise

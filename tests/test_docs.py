@@ -15,7 +15,7 @@ import sys
 import pytest
 
 import spiel_swap as ss
-from spiel_swap.cli import main
+from spiel_swap.cli import commands, main
 
 ROOT = pathlib.Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -94,7 +94,7 @@ def test_examples_run(page, here, capfd):
 
 
 def test_the_examples_in_the_help_run(here):
-    for command in main._COMMANDS.values():
+    for command in map(commands.load, commands.NAMES):
         for line in re.findall(r"^  spiel-swap (.*)", command.__doc__, re.MULTILINE):
             assert main.main(shlex.split(line)) == 0, line
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numba
 
-from spiel_swap._runtime import signals
+from spiel_swap._runtime import clock, signals  # noqa: F401  # The clock watches compilations.
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy"}

@@ -12,17 +12,33 @@ STOPPING = signal.SIGINT, signal.SIGTERM
 _COMMAND_NAMES = {"spiel-swap", "spiel-swap.exe", "spiel_swap", "-mspiel_swap"}
 
 
+def is_the_command() -> bool:
+    """Whether this process is ``spiel-swap``, and not a program that imports the package."""
+    # The script, or the module after -m, stands just before the program's own arguments.
+    program = sys.orig_argv[-len(sys.argv) :][:1]
+    return any(os.path.basename(name) in _COMMAND_NAMES for name in program)
+
+
 def guard_the_command() -> None:
     """If this process is the command, makes Ctrl-C and SIGTERM end it with no traceback.
 
-    That covers the package's import, which takes nearly a second. ``cli.main`` takes the signals
-    over while it runs. A program that imports the package keeps its own handlers.
+    ``cli.main`` takes the signals over while it runs. Other programs keep their own handlers.
     """
-    # The script, or the module after -m, stands just before the program's own arguments.
-    program = sys.orig_argv[-len(sys.argv) :][:1]
-    if any(os.path.basename(name) in _COMMAND_NAMES for name in program):
+    if is_the_command():
         for number in STOPPING:
             signal.signal(number, _leave)
+
+
+@contextlib.contextmanager
+def leaving_at_once() -> Iterator[None]:
+    """``guard_the_command`` for the length of a block, such as the import of NumPy and numba."""
+    before = {number: signal.getsignal(number) for number in STOPPING}
+    guard_the_command()
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _leave(number: int, _: Any) -> None:

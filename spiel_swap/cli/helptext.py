@@ -6,8 +6,8 @@ from types import ModuleType
 from absl import flags
 
 from spiel_swap._util import display
-from spiel_swap.cli.commands import COMMANDS
-from spiel_swap.output.wording import CONCEPT_NAMES, WHEN_TO_DISOBEY
+from spiel_swap.cli import commands
+from spiel_swap.concept_words import CONCEPT_NAMES, WHEN_TO_DISOBEY
 
 _COLUMNS = 96
 _FLAG_COLUMNS = 24
@@ -27,7 +27,7 @@ or compare failed, 5 verify disagrees, 6 verify could not check, 130 Ctrl-C, 143
 
 def overview() -> str:
     """The help of the command as a whole."""
-    rows = [("", name, (module.__doc__ or "").split("\n")[0]) for name, module in COMMANDS.items()]
+    rows = [("", name, commands.purpose(name)) for name in commands.NAMES]
     paragraphs = [
         "Certified correlated equilibria of matrix and extensive-form games.",
         "Usage: spiel-swap COMMAND [--flag=value ...]",

@@ -1,6 +1,7 @@
 """Picks the subcommand, and turns errors and signals into messages and exit codes."""
 
 import contextlib
+import gc
 import math
 import os
 import signal
@@ -13,21 +14,20 @@ from typing import Any, TextIO
 from absl import flags
 
 from spiel_swap import __version__
-from spiel_swap._runtime import threads, workers
+from spiel_swap._runtime import signals
 from spiel_swap._runtime.signals import STOPPING
-from spiel_swap._util import checks
-from spiel_swap.cli import flagfiles, helptext
-from spiel_swap.cli.commands import COMMANDS as _COMMANDS
+from spiel_swap.cli import commands, flagfiles, helptext
 from spiel_swap.cli.console import Console, Exit, note
 from spiel_swap.errors import InputError, InternalError, SpielSwapError
 
+_THREADED = "threads", "workers"
 _HELP = {"--help", "-h", "-help", "--helpfull", "--helpshort"}
 _WIND_UP_SECONDS = 2.0
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs the command, and returns its exit code."""
-    with _Signals() as signals, _reserved_stdout() as stdout, warnings.catch_warnings():
+    with _Signals() as stops, _reserved_stdout() as stdout, warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: note(f"warning: {message}")
         try:
             code = _dispatch(list(sys.argv[1:] if arguments is None else arguments), stdout)
@@ -40,8 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             note("interrupted.")
             code = Exit.INTERRUPTED
-    status = 128 + signals.received if code == Exit.INTERRUPTED else int(code)
-    if threads.has_abandoned_call() or workers.has_stuck_pool():
+    status = 128 + stops.received if code == Exit.INTERRUPTED else int(code)
+    if _has_stuck_thread():
         os._exit(status)  # Shutting Python down would hang or crash.
     return status
 
@@ -56,9 +56,12 @@ def _dispatch(arguments: list[str], stdout: TextIO) -> Exit:
         Console(stdout if arguments else sys.stderr).print(helptext.overview())
         return Exit.OK if arguments else Exit.BAD_INPUT
     name, *rest = arguments
-    if name not in _COMMANDS:
-        raise checks.unknown("command", name, _COMMANDS)
-    command, values = _COMMANDS[name], flags.FlagValues()
+    if name not in commands.NAMES:
+        from spiel_swap._util import checks  # It imports SciPy, for which --help must not wait.
+
+        raise checks.unknown("command", name, commands.NAMES)
+    with signals.leaving_at_once(), _quick_imports():
+        command, values = commands.load(name), flags.FlagValues()
     values.set_gnu_getopt(True)
     command.define(values)
     flags.DEFINE_bool("json", False, "Prints one JSON object, and nothing else.", values)
@@ -67,6 +70,28 @@ def _dispatch(arguments: list[str], stdout: TextIO) -> Exit:
         return Exit.OK
     _parse(values, name, rest)
     return Exit(command.run(values, Console(stdout, values.json)))
+
+
+@contextlib.contextmanager
+def _quick_imports() -> Iterator[None]:
+    """Imports make objects that last, and collecting among them takes a sixth of a short run."""
+    if not signals.is_the_command():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _has_stuck_thread() -> bool:
+    """Only a module that has been imported can have started one."""
+    threads, workers = (sys.modules.get(f"spiel_swap._runtime.{name}") for name in _THREADED)
+    return bool(
+        (threads and threads.has_abandoned_call()) or (workers and workers.has_stuck_pool())
+    )
 
 
 def _parse(values: flags.FlagValues, name: str, arguments: list[str]) -> None:

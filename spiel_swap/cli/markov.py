@@ -40,7 +40,7 @@ def refuse_others(values: flags.FlagValues, *taken: str) -> None:
             raise InputError(f"--{name} does not apply to a Markov game. Leave it out.")
 
 
-def solve(values: flags.FlagValues) -> markov.Result:
+def solve(values: flags.FlagValues) -> "markov.Result":
     """Solves ``--game``, and saves the result to ``--output``, as ``spiel_swap.solve`` does."""
     refuse_others(values, *_SETTINGS)
     if values.output:
@@ -60,7 +60,7 @@ def solve(values: flags.FlagValues) -> markov.Result:
 
 
 def evaluate(
-    result: markov.Result, concept: str, values: flags.FlagValues, console: Console
+    result: "markov.Result", concept: str, values: flags.FlagValues, console: Console
 ) -> Exit:
     """Judges a saved result again, under one concept."""
     refuse_others(values, "epsilon", "concept")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spiel_swap import old_addresses
 from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.errors import InputError
@@ -113,3 +114,6 @@ class ExtensiveGame(RewardGame):
         """What each terminal adds to a reward when the other players play to it."""
         remainders = np.broadcast_to(self.remainders, self.payoffs.shape)[player]
         return self.chance * (self.payoffs[player] - self.offsets[player] + remainders)
+
+
+old_addresses.retire(__name__, "_Terminals", "_DenseTerminals")

@@ -149,3 +149,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         return summary.tables_as_html(self._facts(), views.listings(self.policy))
+
+
+def load(path: AnyPath) -> Result:
+    """Opens a file that ``Result.save`` wrote."""
+    return Result(**archive.read(path))

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from spiel_swap import old_addresses
 from spiel_swap._util import checks
 from spiel_swap.device import Device, product_device
 from spiel_swap.errors import warn
@@ -10,6 +9,7 @@ from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.games.load import GameSource, load_game
 from spiel_swap.methods.names import as_method
 from spiel_swap.methods.search import Method, Search, Stage
+from spiel_swap.openspiel import old_solvers
 from spiel_swap.openspiel.policy import MarginalPolicy
 
 
@@ -61,7 +61,7 @@ class Solver:
 
     def _go_on_from_earlier_release(self) -> None:
         """Keeps the iteration count and the best device, and starts the same method afresh."""
-        search, self._method = self._search, old_addresses.method_of(self._stages)
+        search, self._method = self._search, old_solvers.method_of(self._stages)
         old = dict(vars(search))
         Search.__init__(search, old["game"], 0.0, 0, concept=self.concept)
         search.day, search.goal = old["day"], old["goal"]

@@ -4,6 +4,7 @@ import html
 from collections.abc import Sequence
 
 from spiel_swap._util import display
+from spiel_swap.concept_words import CONCEPT_NAMES
 from spiel_swap.evaluation.report import summary_rows
 from spiel_swap.objectives import Objective
 from spiel_swap.output import listings, wording
@@ -39,7 +40,7 @@ def facts(answer: Answer) -> list[tuple[str, str]]:
         ("WARNING", f"{SUSPICION} Run verify." if answer.is_suspect else None),
         ("read as", device.game.origin.reading),
         ("method", answer.method),
-        ("concept", f"{answer.concept} ({wording.CONCEPT_NAMES[answer.concept]})"),
+        ("concept", f"{answer.concept} ({CONCEPT_NAMES[answer.concept]})"),
         ("converged", convergence(answer.converged, answer.epsilon, answer.ending)),
         ("objective", None if answer.objective is None else str(Objective(answer.objective))),
         ("optimal", _optimality(answer)),

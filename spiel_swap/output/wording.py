@@ -5,26 +5,12 @@ import itertools
 import re
 from collections.abc import Iterable, Sequence
 
-from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.concept_words import CONCEPT_NAMES
 from spiel_swap.games.base import Game
 from spiel_swap.objectives import Objective
 from spiel_swap.output.answer import Answer, Ending
 from spiel_swap.output.upgrades import SUSPICION
 from spiel_swap.output.views.ranking import VISIBLE
-
-CONCEPT_NAMES: dict[Concept, str] = {
-    "ce": "correlated equilibrium",
-    "efce": "extensive-form correlated equilibrium",
-    "efcce": "extensive-form coarse correlated equilibrium",
-    "cce": "coarse correlated equilibrium",
-}
-
-WHEN_TO_DISOBEY: dict[Concept, str] = {
-    "ce": "after hearing its whole strategy",
-    "efce": "after hearing a move; it then hears no more",
-    "efcce": "before hearing a move; it then hears no more",
-    "cce": "only before play, having heard nothing",
-}
 
 _ROUNDING = 1e-9  # Of a probability, or of a payoff in a game whose range is at least 1.
 _SETTING = re.compile(r"(.+(?:=|: ))([^\s=:(),]+)(\)?)")  # "Bribe(amount=2)", or "Bid: 3".

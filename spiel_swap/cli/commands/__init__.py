@@ -1,27 +1,19 @@
 """One module a subcommand. Each has a docstring, which is its help, ``define`` and ``run``."""
 
-from spiel_swap.cli.commands import (
-    compare,
-    evaluate,
-    export,
-    info,
-    rate,
-    show,
-    solve,
-    sweep,
-    verify,
-    walk,
-)
+import ast
+import importlib
+import importlib.resources
+from types import ModuleType
 
-COMMANDS = {
-    "solve": solve,
-    "evaluate": evaluate,
-    "verify": verify,
-    "show": show,
-    "export": export,
-    "info": info,
-    "rate": rate,
-    "compare": compare,
-    "sweep": sweep,
-    "walk": walk,
-}
+NAMES = "solve", "evaluate", "verify", "show", "export", "info", "rate", "compare", "sweep", "walk"
+
+
+def load(name: str) -> ModuleType:
+    """A subcommand's module. Importing it takes most of a second."""
+    return importlib.import_module(f"{__name__}.{name}")
+
+
+def purpose(name: str) -> str:
+    """The first line of a subcommand's help, which is read without importing it."""
+    source = importlib.resources.files(__name__).joinpath(f"{name}.py").read_text("utf-8")
+    return (ast.get_docstring(ast.parse(source)) or "").partition("\n")[0]

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from spiel_swap._util import display
+from spiel_swap.concept_words import CONCEPT_NAMES, WHEN_TO_DISOBEY
 from spiel_swap.device import Device
 from spiel_swap.evaluation.concepts import CONCEPTS, simplest
 from spiel_swap.evaluation.evaluate import certificate
@@ -75,8 +76,8 @@ def gaps(answer: Answer, captions: Sequence[Captions], quick: bool, left_out: li
     players = range(min(game.num_players, MOST_ROWS))
     rows: list[list[Child]] = [
         [
-            tag("b" if concept == answer.concept else "span", wording.CONCEPT_NAMES[concept]),
-            wording.WHEN_TO_DISOBEY[concept],
+            tag("b" if concept == answer.concept else "span", CONCEPT_NAMES[concept]),
+            WHEN_TO_DISOBEY[concept],
             f"{verdicts[concept].gap:.3g} ({verdicts[concept].kind})",
             *(f"{verdicts[concept].gains[player]:.3g}" for player in players),
         ]

@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Callable
 
 from spiel_swap._util import display
-from spiel_swap.output.wording import CONCEPT_NAMES
+from spiel_swap.concept_words import CONCEPT_NAMES
 from spiel_swap.ratings.methods import PRECISION
 from spiel_swap.ratings.results import Name
 from spiel_swap.ratings.standings import Standings

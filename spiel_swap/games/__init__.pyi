@@ -1,0 +1,4 @@
+from .base import Game
+from .treeplex import Treeplex
+
+__all__ = ["Game", "Treeplex"]
