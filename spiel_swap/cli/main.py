@@ -14,7 +14,7 @@ from typing import Any, TextIO
 from absl import flags
 
 from spiel_swap import __version__
-from spiel_swap._runtime import signals
+from spiel_swap._runtime import garbage, signals
 from spiel_swap._runtime.signals import STOPPING
 from spiel_swap.cli import commands, flagfiles, helptext
 from spiel_swap.cli.console import Console, Exit, note
@@ -60,8 +60,10 @@ def _dispatch(arguments: list[str], stdout: TextIO) -> Exit:
         from spiel_swap._util import checks  # It imports SciPy, for which --help must not wait.
 
         raise checks.unknown("command", name, commands.NAMES)
-    with signals.leaving_at_once(), _quick_imports():
+    with signals.leaving_at_once(), garbage.uncollected():
         command, values = commands.load(name), flags.FlagValues()
+        if signals.is_the_command():
+            gc.freeze()  # Collecting among what imports have made takes a sixth of a short run.
     values.set_gnu_getopt(True)
     command.define(values)
     flags.DEFINE_bool("json", False, "Prints one JSON object, and nothing else.", values)
@@ -70,20 +72,6 @@ def _dispatch(arguments: list[str], stdout: TextIO) -> Exit:
         return Exit.OK
     _parse(values, name, rest)
     return Exit(command.run(values, Console(stdout, values.json)))
-
-
-@contextlib.contextmanager
-def _quick_imports() -> Iterator[None]:
-    """Imports make objects that last, and collecting among them takes a sixth of a short run."""
-    if not signals.is_the_command():
-        yield
-        return
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _has_stuck_thread() -> bool:

@@ -67,6 +67,7 @@ class Loading:
         progress: Whether long work may show a bar, if standard error is a terminal.
         cluster: The Dask workers that share a walk, if any do.
         tables: If a preview is wanted, collects each attempt at reading a table.
+        notes: Collects what ``info`` says about how the game was loaded.
     """
 
     chance_samples: int | None = None
@@ -77,6 +78,7 @@ class Loading:
     progress: bool = False
     cluster: Workers | None = None
     tables: list[Source] | None = None
+    notes: dict[str, str] = dataclasses.field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", checks.whole("seed", self.seed, 0))

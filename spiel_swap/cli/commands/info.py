@@ -38,7 +38,7 @@ def run(values: flags.FlagValues, console: Console) -> Exit:
             values.chance_samples, 0, values.max_nodes, values.perfect_recall, progress=True
         )
         game = load(options.game_source(values, source), loading)
-        facts = _facts(game)
+        facts = _facts(game) | loading.notes
     except (TooLargeError, UnsupportedGameError) as refusal:
         facts = {"game": source, "solvable": False, "reason": str(refusal)}
     rows = [(key.replace("_", " "), _worded(value)) for key, value in facts.items()]

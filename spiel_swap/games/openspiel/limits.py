@@ -6,7 +6,7 @@ from typing import Any
 import pyspiel
 
 from spiel_swap._runtime import memory
-from spiel_swap._runtime.clock import POLL_SECONDS, now
+from spiel_swap._runtime.clock import now
 from spiel_swap._util import display
 from spiel_swap.errors import TooLargeError
 from spiel_swap.games.base import Loading
@@ -15,6 +15,7 @@ from spiel_swap.games.openspiel import failures, size
 from spiel_swap.games.openspiel.walker import TEXT_BYTES_A_NODE, Tally
 
 _LAST_RESERVE = 2**26  # With less memory left, the next large array might be the last.
+_LOOK_SECONDS = 0.2  # Between looks at the memory, each of which takes some milliseconds.
 _PACE_SECONDS = 2.0  # After this long, the pace of a walk predicts its end,
 _START_SECONDS = 1.0  # although starting processes and meeting new sets may cost it this much.
 
@@ -63,6 +64,10 @@ class Limits:
         if bytes_needed(self._players, terminals, infosets) + text_bytes > self._room:
             raise self.out_of_memory()
 
+    def restart_pace(self) -> None:
+        """Leaves the time so far out of the pace, since another walker starts."""
+        self._started = now()
+
     def check_pace(self, nodes: int, crew: int) -> None:
         """Gives up early if ``crew`` processes, each with ``nodes`` so far, are too slow."""
         elapsed = now() - self._started
@@ -77,7 +82,7 @@ class Limits:
         if now() > self._loading.deadline:
             raise failures.too_slow_to_walk(self._game)
         if self._max_nodes is None and now() > self._next_look:
-            self._next_look = now() + POLL_SECONDS
+            self._next_look = now() + _LOOK_SECONDS
             if memory.available() < _LAST_RESERVE:
                 raise self.out_of_memory()
 

@@ -1,4 +1,4 @@
-"""Runs a task of ``walker.py`` in a new interpreter.
+"""Runs a task of ``helper.py`` in a new interpreter.
 
 Unlike a fork, that is safe beside threads. Unlike multiprocessing, it never imports the user's
 script, and may be started by a worker of joblib or Dask.
@@ -6,6 +6,7 @@ script, and may be started by a worker of joblib or Dask.
 
 import contextlib
 import os
+import pathlib
 import pickle
 import signal
 import subprocess
@@ -15,11 +16,12 @@ from typing import Any
 
 from spiel_swap._runtime import signals
 from spiel_swap._runtime.clock import POLL_SECONDS
-from spiel_swap.games.openspiel import walker
 
 _START = (
-    "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_path(sys.argv[1], {}, '__main__')"
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from spiel_swap.games.openspiel.helper import main; main()"
 )
+_HOME = str(pathlib.Path(__file__).parents[3])  # The program may have changed its folder since.
 _WINDOWS_ABORT = 3  # The exit status of abort() there,
 _WINDOWS_FAULTS = 0xC0000000  # and the first of those of access violations and the like.
 
@@ -28,7 +30,7 @@ class Task:
     """One call in another process. As a context manager, it ends that process on the way out.
 
     Args:
-        function: A function of ``walker.py``.
+        function: A function of ``helper.py``.
         arguments: Its arguments.
         pipes: File descriptors that it inherits; POSIX only.
 
@@ -38,7 +40,7 @@ class Task:
 
     def __init__(self, function: Callable, *arguments: Any, pipes: tuple[int, ...] = ()) -> None:
         self.crash: str | None = None
-        self._request, self._pipes = pickle.dumps((function.__name__, arguments)), pipes
+        self._request, self._pipes = pickle.dumps((function, arguments)), pipes
         self._process: subprocess.Popen[bytes] | None = None
         self._cleanup = contextlib.ExitStack()
 
@@ -55,7 +57,7 @@ class Task:
         self._cleanup.close()
 
     def _start(self, cleanup: contextlib.ExitStack) -> None:
-        command = [sys.executable, "-c", _START, walker.__file__, *map(str, sys.path)]
+        command = [sys.executable, "-c", _START, *map(str, sys.path), _HOME]
         reading, writing = os.pipe()
         with open(writing, "wb") as request:
             with open(reading, "rb") as stdin:

@@ -4,17 +4,18 @@ import contextlib
 import itertools
 import math
 import os
+import selectors
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numba
 
-from spiel_swap._runtime.clock import never_stop
+from spiel_swap._runtime.clock import POLL_SECONDS, never_stop
 from spiel_swap._runtime.workers import Workers
-from spiel_swap.games.openspiel import walker
+from spiel_swap.games.openspiel import helper, native
 from spiel_swap.games.openspiel.limits import Limits
 from spiel_swap.games.openspiel.processes import Task
-from spiel_swap.games.openspiel.walker import Record, Walker
+from spiel_swap.games.openspiel.walker import Record, Tally, Walker
 
 _SMALL_TREE = 2_000  # Sizing can be wrong a hundredfold, so only this few nodes rule out help.
 _NODES_BEFORE_HELP = 5_000  # The parts walked by then predict the size of the others.
@@ -74,7 +75,7 @@ class Crew:
         size: The number of processes on this machine that are walking.
     """
 
-    def __init__(self, game: Any, settings: tuple[Any, ...], limits: Limits) -> None:
+    def __init__(self, game: Any, settings: Any, limits: Limits) -> None:
         self._game, self._settings, self._limits = game, settings, limits
         self.size = 1
 
@@ -82,16 +83,13 @@ class Crew:
         """Gives each part to whichever process is free. This process's record comes first."""
         helpers: list[Task] = []
         with contextlib.ExitStack() as cleanup:
-            pipe, filling = os.pipe()
-            cleanup.callback(os.close, pipe)
-            with open(filling, "wb") as tickets:
-                tickets.write(bytes(range(cut.parts)))
+            pipe = cleanup.enter_context(_tickets(cut))
 
             def own_parts(own: Walker) -> Iterator[int]:
-                for part in walker.tickets(pipe):
+                for part in helper.tickets(pipe):
                     yield part
                     while self.size < _processes(own, cut, part):
-                        task = Task(walker.help_walk, *self._request(cut), pipe, pipes=(pipe,))
+                        task = Task(helper.help_walk, self._request(cut), pipe, pipes=(pipe,))
                         helpers.append(cleanup.enter_context(task))
                         self.size += 1
 
@@ -103,17 +101,61 @@ class Crew:
         self.size = 1
         return records
 
-    def walk_on_cluster(self, cut: Cut, workers: Workers) -> Iterator[Record]:
-        """Sends runs of parts to the workers. Dask gives those of a lost worker to another."""
+    def walk_natively(self, cut: Cut, library: str, check: Callable[[Tally], None]) -> list[Record]:
+        """Has other processes walk all the parts in C++, and watches them. Empty if one fails."""
+        with contextlib.ExitStack() as cleanup:
+            pipe, (reports, progress) = cleanup.enter_context(_tickets(cut)), os.pipe()
+            cleanup.callback(os.close, reports)
+            task = helper.help_walk, self._request(cut), pipe, library, progress
+            with open(progress, "wb"):  # From then on, the pipe ends when all of them do.
+                helpers = [
+                    cleanup.enter_context(Task(*task, pipes=(pipe, progress)))
+                    for _ in range(min(numba.config.NUMBA_NUM_THREADS, _MOST_PROCESSES))
+                ]
+            self._watch(reports, check)
+            records = [one.result(self._limits.watch) for one in helpers]
+        return records if all(records) else []
+
+    def _watch(self, reports: int, check: Callable[[Tally], None]) -> None:
+        """Each process meets the information sets anew, so only nodes and terminals add up."""
+        tallies: dict[int, list[int]] = {}
+        with selectors.DefaultSelector() as selector:
+            selector.register(reports, selectors.EVENT_READ)
+            while True:
+                self._limits.watch()
+                if selector.select(POLL_SECONDS):
+                    if not (report := os.read(reports, helper.PROGRESS.size)):
+                        return
+                    process, *tallies[process] = helper.PROGRESS.unpack(report)
+                    nodes, terminals, infosets, text_bytes = zip(*tallies.values(), strict=True)
+                    check((sum(nodes), sum(terminals), max(infosets), max(text_bytes)))
+
+    def walk_on_cluster(
+        self, cut: Cut, workers: Workers, may_compile: bool | None
+    ) -> Iterator[Record]:
+        """Sends runs of parts to the workers. Dask gives those of a lost worker to another.
+
+        Each walks natively if it can, unless ``may_compile`` is None.
+        """
         step = math.ceil(cut.parts / (_SHARES_A_WORKER * workers.count))
         shares = [range(cut.parts)[start : start + step] for start in range(0, cut.parts, step)]
-        jobs = [(*self._request(cut), share) for share in shares]
+        jobs = [(self._request(cut), share, may_compile) for share in shares]
         answers = workers.starmap(_walk_share, jobs, False, self._limits.watch)
         return filter(None, answers)
 
-    def _request(self, cut: Cut) -> tuple[Any, ...]:
+    def _request(self, cut: Cut) -> helper.Request:
         source = self._game.get_type().short_name, self._game.get_parameters()
-        return source, self._settings, self._limits.most_nodes, cut.depth, cut.size
+        return helper.Request(*source, self._settings, self._limits.most_nodes, cut.depth, cut.size)
+
+
+@contextlib.contextmanager
+def _tickets(cut: Cut) -> Iterator[int]:
+    """A pipe that holds the number of each part."""
+    pipe, filling = os.pipe()
+    with open(pipe, "rb"):
+        with open(filling, "wb") as tickets:
+            tickets.write(bytes(range(cut.parts)))
+        yield pipe
 
 
 def walked_parts(records: Iterable[Record]) -> set[int]:
@@ -129,7 +171,13 @@ def _processes(own: Walker, cut: Cut, part: int) -> int:
     return int(min(numba.config.NUMBA_NUM_THREADS, _MOST_PROCESSES, left / _NODES_A_PROCESS))
 
 
-def _walk_share(*request: Any) -> Record | None:
+def _walk_share(request: helper.Request, parts: range, may_compile: bool | None) -> Record | None:
     """Runs on a worker. A process of its own keeps the worker's threads from sharing one core."""
-    with Task(walker.help_walk, *request) as task:
+    if may_compile is not None:
+        with contextlib.suppress(native.Unavailable):
+            library = native.library(may_compile, never_stop)
+            with Task(helper.help_walk, request, parts, library) as task:
+                if record := task.result(never_stop):
+                    return record
+    with Task(helper.help_walk, request, parts) as task:
         return task.result(never_stop)

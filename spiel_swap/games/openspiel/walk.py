@@ -11,17 +11,23 @@ import numpy as np
 import pyspiel
 from numpy.typing import NDArray
 
+from spiel_swap._runtime import garbage
 from spiel_swap._runtime.bars import Bar
+from spiel_swap._runtime.clock import now
 from spiel_swap._runtime.workers import Workers
 from spiel_swap.errors import UnsupportedGameError
 from spiel_swap.games.base import Loading, Origin
 from spiel_swap.games.builder import TreeBuilder
 from spiel_swap.games.extensive import ExtensiveGame
-from spiel_swap.games.openspiel import failures, information, playouts, sharing, walker
+from spiel_swap.games.openspiel import failures, information, native, playouts, sharing, walker
 from spiel_swap.games.openspiel.limits import Limits
 from spiel_swap.games.openspiel.walker import ForgetfulError, Record, Tally, Walker
 
 _BAR_DELAY = 1.0  # Seconds. A shorter walk shows no bar.
+_NODES_FOR_NATIVE = 60_000  # Python walks fewer in the time that other processes take to start.
+_NODES_TO_COMPILE = 500_000  # A few walks of so many repay the seconds of compiling,
+_SECONDS_TO_COMPILE = 30  # which must not be what makes a run miss its time limit.
+_IRREGULAR = "the C++ has given up on this game"
 _RECALL_REMEDIES = {
     "goofspiel": "Or load it with imp_info=True.",
     "leduc_poker": "Or load it with action_mapping=False.",
@@ -53,7 +59,8 @@ def walk(
     with bar, contextlib.suppress(MemoryError):
         job = _Walk(game, loading, draws, limits, bar)
         is_divisible = not on_infoset and not walker.is_python(game)
-        tree = (job.shared() if is_divisible else None) or job.alone(on_infoset)
+        tree = job.natively() if not on_infoset else None
+        tree = tree or (job.shared() if is_divisible else None) or job.alone(on_infoset)
         tree.openspiel_game = game
         return tree
     raise limits.out_of_memory()
@@ -75,6 +82,40 @@ class _Walk:
     def alone(self, on_infoset: Callable[[Any, int], None] | None) -> ExtensiveGame:
         """Walks in this process."""
         return self._merged([self._walk_here(0, sys.maxsize, [0], on_infoset)], 0)
+
+    def natively(self) -> ExtensiveGame | None:
+        """Walks in C++, in other processes. None if that cannot be done, or does not pay."""
+        if self._loading.cluster:
+            return None
+        try:
+            native.check_available()
+            library = native.library(self._may_compile(), self._limits.watch)
+            self._limits.restart_pace()
+            cut = sharing.find_cut(self._walker, 0, 1)
+            records = self._crew.walk_natively(cut, library, self._check) if cut else []
+            if not cut or not records or not all(map(self._is_ours, records)):
+                raise native.Unavailable(_IRREGULAR)
+            with contextlib.suppress(UnsupportedGameError):  # Python finds it again, and explains.
+                if len(sharing.walked_parts(records)) == cut.parts:
+                    tree = self._merged(records, cut.nodes_above)
+                    self._loading.notes["walker"] = "C++"
+                    return tree
+            raise native.Unavailable(_IRREGULAR)
+        except native.Unavailable as reason:
+            self._loading.notes["walker"] = f"Python, since {reason}"
+            self._limits.restart_pace()
+            return None
+
+    def _may_compile(self) -> bool:
+        """Whether this walk repays compiling. It raises if even a compiled walker is of no use."""
+        nodes = self._limits.expected.nodes
+        if walker.is_python(self._game):
+            raise native.Unavailable("the game is written in Python")
+        if self._draws:
+            raise native.Unavailable("chance is sampled")
+        if nodes < _NODES_FOR_NATIVE:
+            raise native.Unavailable("the tree is small; a large one is walked in C++")
+        return nodes >= _NODES_TO_COMPILE and self._loading.deadline - now() > _SECONDS_TO_COMPILE
 
     def shared(self) -> ExtensiveGame | None:
         """Shares the tree out in parts. None if that does not pay, or fails."""
@@ -103,8 +144,11 @@ class _Walk:
         return bool(record["shown"] == walker.trial_play(self._game))
 
     def _gather(self, cut: sharing.Cut, workers: Workers) -> list[Record]:
-        records = []
-        for record in self._crew.walk_on_cluster(cut, workers):
+        records, may_compile = [], None
+        if not native.is_turned_off():
+            with contextlib.suppress(native.Unavailable):
+                may_compile = self._may_compile()
+        for record in self._crew.walk_on_cluster(cut, workers, may_compile):
             records.append(record)
             nodes, terminals, *_ = np.sum([one["tally"] for one in records], axis=0).tolist()
             self._limits.check_size((nodes, terminals, *record["tally"][2:]))
@@ -157,6 +201,7 @@ class _Walk:
         remedy = _RECALL_REMEDIES.get(kind.short_name, "") + failures.markov_remedy(game)
         return TreeBuilder(game.num_players(), origin, remedy.strip())
 
+    @garbage.uncollected()
     def _merged(self, records: list[Record], nodes_above: int) -> ExtensiveGame:
         builder = self._builder()
         nodes, terminals, *_ = np.sum([record["tally"] for record in records], axis=0).tolist()
@@ -181,10 +226,11 @@ class _Walk:
         ]
         for _, owner, chunk in sorted(owned, key=operator.itemgetter(0)):
             infosets, *terminals = walker.unpacked(chunk)
+            own = numbers[owner]
             for player, key, parent, actions, names in infosets:
-                first = builder.enter(player, key, numbers[owner][parent], actions, names)
-                numbers[owner].extend(range(first, first + len(actions)))
-            builder.terminals(*_terminals(terminals, numbers[owner], players))
+                first = builder.enter(player, key, own[parent], actions, names)
+                own.extend(range(first, first + len(actions)))
+            builder.terminals(*_terminals(terminals, own, players))
             self._limits.watch()
 
 

@@ -1,7 +1,6 @@
-"""The one loop over an OpenSpiel game's nodes, and the work of the processes that help with it.
+"""The one loop over an OpenSpiel game's nodes. ``walker.cc`` is the same loop, for speed.
 
-Those processes run this file alone. It imports nothing of ours, so they start without NumPy and
-numba, in a tenth of the time.
+The processes that help with a walk import it, so it must not import NumPy or numba.
 """
 
 import bisect
@@ -9,12 +8,9 @@ import contextlib
 import hashlib
 import itertools
 import math
-import os
 import pickle
 import random
 import struct
-import sys
-import time
 import zlib
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -174,10 +170,8 @@ class Walker:
         self._check(self._tally())
 
     def _pack(self) -> None:
-        """Compresses the chunk, to a tenth or so. That saves memory, and time on a network."""
         if self._infosets or self._columns[1]:
-            chunk = zlib.compress(pickle.dumps((self._infosets, *self._columns)), level=1)
-            self._chunks.append((self._part, chunk))
+            self._chunks.append((self._part, packed(self._infosets, *self._columns)))
         self._infosets, self._columns = [], (array("i"), array("d"), array("d"))
         self._names.clear()
 
@@ -261,6 +255,11 @@ class Walker:
         self._next_sequence += len(actions)
         self._text_bytes += len(text)
         return known
+
+
+def packed(infosets: list[Any], *terminals: array) -> bytes:
+    """A chunk, compressed to a tenth or so. That saves memory, and time on a network."""
+    return zlib.compress(pickle.dumps((infosets, *terminals)), level=1)
 
 
 def unpacked(chunk: bytes) -> Any:
@@ -401,55 +400,3 @@ def _trial(game: Any, rng: random.Random) -> list[Any]:
                 shown.append(state.information_state_string())
         state.apply_action(rng.choice(state.legal_actions()))
     return [*shown, state.history(), state.returns()]
-
-
-def tickets(pipe: int) -> Iterator[int]:
-    """Takes the numbers of parts from a pipe that all processes read, a byte at a time."""
-    while ticket := os.read(pipe, 1):
-        yield ticket[0]
-
-
-def probe(spec: str) -> float:
-    """Loads and plays a game, which may crash the process. Returns the seconds of loading."""
-    started = time.perf_counter()
-    game = pyspiel.load_game(spec)
-    seconds = time.perf_counter() - started
-    trial_play(game)
-    return seconds
-
-
-def help_walk(
-    source: tuple[str, dict[str, Any]],
-    settings: tuple[str, Sequence[bytes] | None, bool],
-    most_nodes: float,
-    depth: int,
-    size: int,
-    parts: int | range,
-) -> Record | None:
-    """Walks some parts, or those that a pipe has tickets for; unless copies of the game differ.
-
-    They do in ``add_noise``, which draws each terminal's noise when it is first asked for.
-    """
-    game, parent = pyspiel.load_game(*source), os.getppid()
-    shown = trial_play(game)
-    if shown != trial_play(pyspiel.load_game(*source), backward=True):
-        return None
-
-    def check(tally: Tally) -> None:
-        nodes, _, _, text_bytes = tally
-        if max(nodes, text_bytes // TEXT_BYTES_A_NODE) > most_nodes or os.getppid() != parent:
-            sys.exit(1)
-
-    own = tickets(parts) if isinstance(parts, int) else parts
-    return Walker(game, *settings, check).walk_parts(depth, size, own) | {"shown": shown}
-
-
-if __name__ == "__main__":
-    with contextlib.suppress(ImportError):
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A crash leaves no core file.
-    task, arguments = pickle.load(sys.stdin.buffer)
-    pickle.dump(globals()[task](*arguments), sys.stdout.buffer)
-    sys.stdout.flush()
-    os._exit(0)  # Freeing everything would only keep the parent waiting.
