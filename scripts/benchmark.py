@@ -165,6 +165,18 @@ def alone(game: Game, epsilon: float, **settings: Any) -> Callable[[], Cells]:
     return cells
 
 
+def over_seeds(game: Game, epsilon: float) -> Callable[[], Cells]:
+    """``alone`` for work whose length depends on the seed: the median of three, and their range."""
+
+    def cells() -> Cells:
+        runs = [solve(game, epsilon, seed=seed, time_limit=200) for seed in range(3)]
+        least, median, most = sorted(runs, key=lambda run: run.seconds)
+        spread = f"({least.seconds:.3g} to {most.seconds:.3g})"
+        return f"{seconds(median)} {spread}", f"{runs[0].megabytes:.0f} MB"
+
+    return cells
+
+
 def trees() -> Rows:
     yield "Leduc to 1e-5", alone("leduc_poker", 1e-5)
     for name in (
@@ -177,10 +189,11 @@ def trees() -> Rows:
         yield f"`{name}` to 1e-3", alone(name, 1e-3)
     yield "`liars_dice` to 1e-9", alone("liars_dice", 1e-9)
     yield "3-player Leduc to 1e-3", alone("leduc_poker(players=3)", 1e-3)
-    yield "Goofspiel-4, random order, to 1e-3", alone(goofspiel(4, "random"), 1e-3)
+    yield "Goofspiel-4, random order, to 1e-3", over_seeds(goofspiel(4, "random"), 1e-3)
     yield "Goofspiel-5 to 1e-3, `cce`", alone(goofspiel(5), 1e-3, concept="cce")
     yield "Goofspiel-5 to 1e-6", alone(goofspiel(5), 1e-6)
-    yield "Goofspiel-6 to 1e-3", alone(goofspiel(6), 1e-3)
+    yield "Goofspiel-6 to 1e-3", over_seeds(goofspiel(6), 1e-3)
+    yield "Goofspiel-6, ascending, to 1e-3", over_seeds(goofspiel(6, "ascending"), 1e-3)
     yield "Bayesian 12 x 6 to 1e-3", alone(bayesian(12, 6), 1e-3)
     yield "Bayesian 20 x 8 to 1e-3", alone(bayesian(20, 8), 1e-3)
     yield "Bayesian 20 x 8 to 1e-3, `cce`", alone(bayesian(20, 8), 1e-3, concept="cce")

@@ -2,6 +2,7 @@
 
 import os
 import pathlib
+import shutil
 import threading
 import time
 
@@ -10,6 +11,9 @@ import numpy as np
 import pytest
 
 import spiel_swap as ss
+from spiel_swap._runtime.workers import open_workers
+from spiel_swap.games.base import Loading
+from spiel_swap.games.load import load
 from spiel_swap.games.openspiel import walk
 from tests.brute import contents
 
@@ -79,6 +83,20 @@ def test_a_cluster_walks_the_same_tree_even_if_a_worker_is_lost(cluster, run, mo
         assert killed
         run(f"walk --game={forgetful} --perfect_recall --output=t.npz --scheduler={address}")
     assert contents(ss.load_game("t.npz")) == contents(alone[1])
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("c++"), reason="It needs a compiler.")
+def test_workers_walk_the_same_tree_in_either_language(cluster, monkeypatch):
+    alone = contents(ss.load_game("liars_dice(dice_sides=5)"))
+    monkeypatch.setattr(walk, "_NODES_FOR_NATIVE", 0)
+    monkeypatch.setattr(walk, "_NODES_TO_COMPILE", 0)
+    for setting, walker in ("1", "C++"), ("0", "Python"):
+        monkeypatch.setenv("SPIEL_SWAP_NATIVE", setting)
+        with open_workers(scheduler=cluster.scheduler_address) as workers:
+            loading = Loading(cluster=workers.cluster)
+            assert contents(load("liars_dice(dice_sides=5)", loading)) == alone
+        assert loading.notes["walker"] == walker
 
 
 @pytest.mark.slow

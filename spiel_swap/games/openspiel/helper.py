@@ -91,7 +91,7 @@ def help_walk(
         record = _walk_natively(library, str(game), request, own, check)
     if progress is not None:
         os.close(progress)  # The parent reads the answer only once this pipe has ended.
-    return record and record | {"shown": shown}
+    return record and record | {"shown": shown, "is_native": library is not None}
 
 
 def passes_self_test(library: str) -> bool:

@@ -39,6 +39,9 @@ class Cut(NamedTuple):
     nodes_above: int
 
 
+UNCUT = Cut(depth=0, size=1, parts=1, nodes_above=0)
+
+
 def is_worth_sharing(limits: Limits) -> bool:
     """Whether other processes on this machine might help."""
     can_share = os.name == "posix" and numba.config.NUMBA_NUM_THREADS > 1
@@ -110,7 +113,7 @@ class Crew:
             with open(progress, "wb"):  # From then on, the pipe ends when all of them do.
                 helpers = [
                     cleanup.enter_context(Task(*task, pipes=(pipe, progress)))
-                    for _ in range(min(numba.config.NUMBA_NUM_THREADS, _MOST_PROCESSES))
+                    for _ in range(min(numba.config.NUMBA_NUM_THREADS, _MOST_PROCESSES, cut.parts))
                 ]
             self._watch(reports, check)
             records = [one.result(self._limits.watch) for one in helpers]

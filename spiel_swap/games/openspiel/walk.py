@@ -86,14 +86,15 @@ class _Walk:
     def natively(self) -> ExtensiveGame | None:
         """Walks in C++, in other processes. None if that cannot be done, or does not pay."""
         if self._loading.cluster:
+            self._loading.notes["walker"] = "Python"
             return None
         try:
             native.check_available()
             library = native.library(self._may_compile(), self._limits.watch)
             self._limits.restart_pace()
-            cut = sharing.find_cut(self._walker, 0, 1)
-            records = self._crew.walk_natively(cut, library, self._check) if cut else []
-            if not cut or not records or not all(map(self._is_ours, records)):
+            cut = sharing.find_cut(self._walker, 0, 1) or sharing.UNCUT
+            records = self._crew.walk_natively(cut, library, self._check)
+            if not records or not all(map(self._is_ours, records)):
                 raise native.Unavailable(_IRREGULAR)
             with contextlib.suppress(UnsupportedGameError):  # Python finds it again, and explains.
                 if len(sharing.walked_parts(records)) == cut.parts:
@@ -150,6 +151,8 @@ class _Walk:
                 may_compile = self._may_compile()
         for record in self._crew.walk_on_cluster(cut, workers, may_compile):
             records.append(record)
+            if record["is_native"]:
+                self._loading.notes["walker"] = "C++"
             nodes, terminals, *_ = np.sum([one["tally"] for one in records], axis=0).tolist()
             self._limits.check_size((nodes, terminals, *record["tally"][2:]))
             self._show(nodes)

@@ -11,7 +11,7 @@ import pytest
 
 import spiel_swap as ss
 from spiel_swap._runtime.clock import now
-from spiel_swap.games.openspiel import processes, registry, sharing, size, walk, walker
+from spiel_swap.games.openspiel import helper, processes, registry, sharing, size, walk
 from spiel_swap.games.openspiel.adapter import declared_span, draw_keys, walk_again
 from tests import brute
 from tests.brute import contents
@@ -28,8 +28,8 @@ class Crew:
         patch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
         for name, value in ("_SMALL_TREE", 0), ("_NODES_BEFORE_HELP", 0), ("_NODES_A_PROCESS", 1):
             patch.setattr(sharing, name, value)
-        tickets, start = walker.tickets, processes.Task.__enter__
-        patch.setattr(walker, "tickets", lambda pipe: self.pausing(tickets(pipe)))
+        tickets, start = helper.tickets, processes.Task.__enter__
+        patch.setattr(helper, "tickets", lambda pipe: self.pausing(tickets(pipe)))
         patch.setattr(processes.Task, "__enter__", lambda task: self.note(start(task)))
 
     def note(self, task):
