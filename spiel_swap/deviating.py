@@ -137,7 +137,7 @@ def best_deviation(
         candidate, game, concept, samples, seed: As in ``evaluate``.
         player: Who deviates, counted from 0.
 
-    Example:
+    Examples:
         >>> best_deviation([[0.25, 0.25], [0.25, 0.25]], "chicken", player=0).changes()
         [Change(information_set='0', told='dare', instead='yield', gain=0.25)]
     """

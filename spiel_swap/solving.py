@@ -96,7 +96,7 @@ def solve(
         n_jobs: The processes that share an oracle's queries; -1 for one per core.
         scheduler: The address of a Dask cluster to share them instead, and the walk of a tree.
 
-    Example:
+    Examples:
         >>> result = solve("kuhn_poker", epsilon=1e-4)
         >>> result.converged, round(float(result.values[0]), 3)
         (True, -0.056)

@@ -15,7 +15,7 @@ from spiel_swap.result import Result, load_result
 def as_start(start: Any) -> Result | Device:
     """What a user passed as ``start``."""
     if isinstance(start, str | os.PathLike):
-        return load_result(files.as_path(start))
+        start = load_result(files.as_path(start))
     if isinstance(start, Result):
         return start
     if (device := held_device(start)) is None:

@@ -6,6 +6,7 @@ A block marked ``output`` must be what the Python block before it prints.
 import os
 import pathlib
 import re
+import runpy
 import shlex
 import signal
 import socket
@@ -16,9 +17,10 @@ import pytest
 
 import spiel_swap as ss
 from spiel_swap.cli import commands, main
+from tests.surface import EXTENSION_POINTS
 
 ROOT = pathlib.Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 NUMBER = r"(?<![\w.])-?\d+\.?\d*(?:e[-+]?\d+)?"
 
 
@@ -117,10 +119,21 @@ def test_links_and_named_tests_exist(page):
 
 def test_the_api_page_has_every_public_name():
     text = (ROOT / "docs/api.md").read_text()
-    for module in ss, ss.algorithms, ss.methods, ss.openspiel:
+    for module in ss, ss.algorithms, ss.markov, ss.methods, ss.openspiel:
         assert [name for name in module.__all__ if not re.search(rf"[`.]{name}\b", text)] == []
 
 
-def test_the_readme_links_to_every_page():
-    text = PAGES[0].read_text()
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in text] == []
+def test_the_api_page_has_every_extension_point():
+    text = (ROOT / "docs/api.md").read_text().partition("## Extension points")[2]
+    assert [name for name in EXTENSION_POINTS if name.rpartition(".")[2] not in text] == []
+
+
+def test_the_readme_lists_every_page_in_the_order_of_the_site():
+    listed = re.findall(r"^\| \[.*?\]\((?:docs/)?(.*?)\)", PAGES[0].read_text(), re.MULTILINE)
+    in_site = re.findall(r"      - (\w+\.md)", (ROOT / "mkdocs.yml").read_text())
+    assert listed == [name for name in in_site if name != "reference.md"]
+    assert sorted(listed) == sorted(page.name for page in PAGES[1:])
+
+
+def test_the_script_that_mypy_checks_runs(here):
+    assert runpy.run_path(ROOT / "tests/typical_use.py")["solved"].converged

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import spiel_swap as ss
 from spiel_swap import solving
-from spiel_swap.methods.feasible.rounds import Size
+from spiel_swap.methods.feasible.rounds import RoundSize
 from spiel_swap.methods.search import Search
 from tests import brute
 
@@ -103,7 +103,7 @@ def test_a_missed_epsilon_is_said_and_the_gap_is_true(method, time_limit):
 
 
 def test_later_rounds_have_more_iterations_and_no_more_atoms(leduc):
-    late, later = (Size.of(Search(leduc, 0, 0), index) for index in (10, 20))
+    late, later = (RoundSize.of(Search(leduc, 0, 0), index) for index in (10, 20))
     assert later.iterations > 10 * late.iterations
     assert (later.atoms, later.opposing) == (late.atoms, late.opposing)
 

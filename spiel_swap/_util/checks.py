@@ -131,6 +131,15 @@ def unknown(kind: str, name: Any, choices: Iterable[str]) -> InputError:
     return InputError(message)
 
 
+def not_markov(value: Any) -> None:
+    """Refuses a Markov game, policy or result where a table or a tree is wanted."""
+    if type(value).__module__.startswith("spiel_swap.markov."):
+        raise InputError(
+            f"A markov.{type(value).__name__} is for markov.solve, markov.evaluate, verify and "
+            "policy.bots. This function takes only tables and trees, and their answers."
+        )
+
+
 def extra(module: str, name: str) -> Any:
     """Imports ``module``, which the optional extra ``name`` provides."""
     try:

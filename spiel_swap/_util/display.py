@@ -54,7 +54,7 @@ def memory(size: float) -> str:
 def some(names: Sequence[object], count: int = 3) -> str:
     """The first few names, and how many more there are.
 
-    Example:
+    Examples:
         >>> some(["ash", "birch", "cedar", "elm"])
         'ash, birch, cedar and 1 more'
     """

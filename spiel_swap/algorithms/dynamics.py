@@ -1,4 +1,7 @@
-"""Uncoupled dynamics: each player learns from its own rewards, and from nothing else."""
+"""Uncoupled dynamics: each player learns from its own rewards, and from nothing else.
+
+"The paper" is Peng and Rubinstein (2024), arXiv:2310.19647.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -37,7 +40,7 @@ def play(
             learn from those, as in the paper's protocol. An oracle game needs it.
         seed: The seed of those draws.
 
-    Example:
+    Examples:
         >>> from spiel_swap.algorithms import MultiScaleMWU
         >>> play("chicken", [MultiScaleMWU(2, reward_range=(0, 7)) for _ in range(2)], days=64)
         Device('chicken', 64 components, (72, 72) atoms)
@@ -65,7 +68,7 @@ def rewards(game: GameSource, strategies: Sequence[Learner | Any]) -> list[Float
         strategies: For each player a learner, its ``strategy()``, or a policy. A policy is read
             afresh at each call, so in a loop wrap it in a ``FixedPolicy``.
 
-    Example:
+    Examples:
         >>> rewards("chicken", [[0.5, 0.5], [1.0, 0.0]])
         [array([0., 2.]), array([3.5, 4. ])]
     """

@@ -29,7 +29,7 @@ def overview() -> str:
     """The help of the command as a whole."""
     rows = [("", name, commands.purpose(name)) for name in commands.NAMES]
     paragraphs = [
-        "Certified correlated equilibria of matrix and extensive-form games.",
+        "Certified correlated equilibria of matrix games, game trees and Markov games.",
         "Usage: spiel-swap COMMAND [--flag=value ...]",
         display.table(rows),
         "spiel-swap COMMAND --help shows its flags, with examples.",

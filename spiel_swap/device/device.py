@@ -27,7 +27,7 @@ class Device(Mixture):
         plans: For each player ``[atoms, sequences]``. In a game that is not a tree, None means
             that atom ``k`` is action ``k``.
 
-    Example:
+    Examples:
         >>> traffic_light = Device("chicken", [0.5, 0.5], [np.eye(2), np.eye(2)[::-1]])
         >>> traffic_light.joint()
         array([[0. , 0.5],
@@ -74,5 +74,6 @@ class Device(Mixture):
 
 def held_device(holder: Any) -> Device | None:
     """``holder`` if it is a device, or the device of a result or a solver."""
+    checks.not_markov(holder)
     held = getattr(holder, "device", holder)
     return held if isinstance(held, Device) else None

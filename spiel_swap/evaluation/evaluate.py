@@ -45,7 +45,7 @@ def evaluate(
             ``TooLargeError`` if they do not fit in memory.
         perfect_recall: See ``load_game``.
 
-    Example:
+    Examples:
         >>> print(evaluate([[0.25, 0.25], [0.25, 0.25]], "chicken").swaps[0])
         row, told dare, plays yield instead and gains 0.25
     """

@@ -58,7 +58,7 @@ class RegretTracker:
         num_actions: The number of actions, or a treeplex.
         seed: For drawing the action of a day on which none is given.
 
-    Example:
+    Examples:
         >>> tracker = RegretTracker(2)
         >>> tracker.record([1, 0], [0, 1])
         >>> tracker.record([0, 1], [1, 0])

@@ -63,7 +63,7 @@ def compare(
         n_jobs: The processes that share the runs; -1 for one per core.
         scheduler: The address of a Dask cluster to share them instead.
 
-    Example:
+    Examples:
         >>> curves = compare("kuhn_poker", ["swap_learner", "openspiel:cfr"], 100, checkpoints=3)
         >>> [row["iteration"] for row in curves.rows if row["measure"] == "ce"]
         [1, 10, 100, 1, 10, 100]

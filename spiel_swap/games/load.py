@@ -3,7 +3,7 @@
 import dataclasses
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from spiel_swap.games.classics import CLASSICS
 from spiel_swap.games.files.read import ENDINGS, is_file, read_file
 from spiel_swap.games.from_table import read_frame, read_table_file
 from spiel_swap.games.from_table.games import Choices
+from spiel_swap.games.matrix import MatrixGame
 from spiel_swap.games.objects.arrays import cells_game
 from spiel_swap.games.objects.read import read_object
 from spiel_swap.games.openspiel import registry
@@ -87,7 +88,7 @@ def load_game(
             game that would be refused for forgetting them, or for giving only observations.
         scheduler: The address of a Dask cluster, whose workers then share the walk.
 
-    Example:
+    Examples:
         >>> load_game("kuhn_poker").treeplexes[0]
         Treeplex(6 information sets, 13 sequences)
     """
@@ -144,20 +145,20 @@ def read_table(
     return load(TableSource(source, choices), Loading())
 
 
-def from_cells(cells: ArrayLike) -> Game:
+def from_cells(cells: ArrayLike) -> MatrixGame:
     """The matrix game of a table as textbooks print it, with one payoff a player in each cell.
 
     Args:
         cells: Shaped ``[a0, a1, ..., player]``; or a DataFrame of pairs, which keeps its labels.
 
-    Example:
+    Examples:
         >>> dilemma = from_cells([[(3, 3), (0, 5)], [(5, 0), (1, 1)]])
         >>> dilemma.payoffs[0]
         array([[3., 0.],
                [5., 1.]])
     """
     is_frame_of_pairs = is_frame(cells) and np.asarray(cells).dtype == object
-    return load_game(cells) if is_frame_of_pairs else cells_game(cells)
+    return cast(MatrixGame, load_game(cells)) if is_frame_of_pairs else cells_game(cells)
 
 
 def load(source: Any, loading: Loading) -> Game:

@@ -30,7 +30,7 @@ class Treeplex:
             in each information set.
         action_names: What to call those actions. By default, their ids.
 
-    Example:
+    Examples:
         >>> tree = Treeplex(parent_sequence=[0, 1], num_actions=[2, 3])
         >>> tree.num_sequences, tree.num_strategies
         (6, 4.0)

@@ -32,6 +32,7 @@ def write(path: AnyPath, policy: Policy, evaluation: Evaluation, run: dict[str, 
     game, graph, changes = policy.game, policy.game._graph, policy._changes
     header = {"run": run, "discount": game.discount, "horizon": game.horizon}
     header |= {"concept": evaluation.concept, "perfect_gap": evaluation.perfect_gap}
+    header["kind"] = evaluation.kind
     arrays = {name: array for name in _GRAPH if (array := getattr(graph, name)) is not None}
     arrays |= {name: getattr(evaluation, name) for name in _FIGURES}
     arrays |= dict(zip(("firsts", "successors", "chances"), graph.links, strict=True))
@@ -58,7 +59,7 @@ def read(path: AnyPath) -> dict[str, Any]:
         game = Game._of(_graph(arrays), header["discount"], header["horizon"], source)
         figures: Any = {name: arrays[name] for name in _FIGURES}
         concept, perfect_gap = as_concept(header["concept"]), float(header["perfect_gap"])
-        evaluation = Evaluation(concept, perfect_gap=perfect_gap, **figures)
+        evaluation = Evaluation(concept, perfect_gap=perfect_gap, kind=header["kind"], **figures)
         run = {name: header["run"][name] for name in ("epsilon", "seconds", "ending")}
         return {"policy": _policy(game, arrays), "evaluation": evaluation, **run}
 

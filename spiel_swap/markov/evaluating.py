@@ -11,6 +11,7 @@ from spiel_swap._util.arrays import Floats
 from spiel_swap.errors import InputError
 from spiel_swap.evaluation.concepts import as_concept
 from spiel_swap.games.openspiel.policies import is_policy
+from spiel_swap.markov.centring import Centred
 from spiel_swap.markov.game import Game
 from spiel_swap.markov.judge import Evaluation, Judge
 from spiel_swap.markov.openspiel import policies
@@ -24,7 +25,7 @@ _FORMS = (
 
 
 def evaluate(policy: Any, game: GameSource | None = None, *, concept: str = "efce") -> Evaluation:
-    """The values of a Markov policy, and what any player gains by disobeying it. All are exact.
+    """The values of a Markov policy, and what any player gains by disobeying it.
 
     Args:
         policy: Ours, or a result; one of OpenSpiel's, or one for each player; an array
@@ -34,7 +35,7 @@ def evaluate(policy: Any, game: GameSource | None = None, *, concept: str = "efc
         game: As in ``solve``. Our own policies know theirs.
         concept: As in ``solve``.
 
-    Example:
+    Examples:
         >>> always_first = [[[1, 0]], [[1, 0]]]
         >>> dilemma = [[[[3, 0], [5, 1]]], [[[3, 5], [0, 1]]]]
         >>> evaluate(always_first, Game(dilemma, np.ones((1, 2, 2, 1)), horizon=10)).gap
@@ -42,7 +43,8 @@ def evaluate(policy: Any, game: GameSource | None = None, *, concept: str = "efc
     """
     chosen = as_concept(concept)
     ours = as_policy(policy, game)
-    return Judge(ours.game, chosen).audit(ours)
+    centred = Centred(ours.game)
+    return centred.restored(Judge(centred.game, chosen).audit(ours))
 
 
 def as_policy(candidate: Any, source: GameSource | None) -> Policy:

@@ -25,7 +25,7 @@ class Game:
         horizon: The number of steps after which the game ends, if there is one.
         start: The first state, or a probability for each state.
 
-    Example:
+    Examples:
         >>> Game([[[[3, 0], [5, 1]]], [[[3, 5], [0, 1]]]], [[[[1], [1]], [[1], [1]]]], horizon=10)
         Game('Markov game': 2 players, 1 state, horizon 10)
     """

@@ -5,6 +5,7 @@ import functools
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import NDArray
 
 from spiel_swap._util.arrays import Floats, Indices, Ints, Matrix, as_indices, ranges
 
@@ -87,11 +88,15 @@ class Graph:
             layer = sources[waiting[sources] == 0].astype(np.int64)
         return None if waiting.any() else layers
 
+    def goes_on(self) -> NDArray[np.bool_]:
+        """Whether each row surely leads to another state."""
+        return np.asarray(self.transitions.sum(axis=1) > 1 - _ROUNDING)
+
     def endless_state(self) -> int | None:
         """A state from which the players can keep the game going for ever, if there is one."""
         if self.layers is not None:
             return None
-        goes_on = self.transitions.sum(axis=1) > 1 - _ROUNDING
+        goes_on = self.goes_on()
         is_endless = np.ones(len(self.counts), bool)
         while True:
             stays = goes_on & (self.transitions @ ~is_endless == 0)

@@ -60,7 +60,7 @@ class Induction:
         self.ending, self.steps = "finished", 0
         self._game, self._epsilon, self._deadline, self._tick = game, epsilon, deadline, tick
         self._judge, self._hurried_judge = Judge(game, concept), Judge(game, concept, self._check)
-        tolerance = _STAGE_SHARE * epsilon / _length_of_play(game)
+        tolerance = _STAGE_SHARE * epsilon / self._judge.length_of_play
         self._stages = Stages(game, is_coarse(concept), tolerance, self._check)
         self._pieces = game._graph.pieces(np.arange(game.num_states))
         self._room = _MEMORY_SHARE * memory.available()
@@ -103,7 +103,7 @@ class Induction:
     def _for_ever(self) -> None:
         """Longer and longer inductions. Each starts from the exact values of the last one's rule.
 
-        That is modified policy iteration (van der Wal, 1978), and it is fast where values settle.
+        That is a kind of policy iteration, and it is fast where the values settle.
         """
         self._offer(self._stationary(), self._judge)
         assert self._best is not None
@@ -180,11 +180,3 @@ class Induction:
     def _check(self) -> None:
         if now() > self._deadline:
             raise _Stop("time_limit")
-
-
-def _length_of_play(game: Game) -> float:
-    """The most steps that a play lasts, each counted at its discount; or a generous guess."""
-    layers = None if game.horizon else game._graph.layers
-    steps = game.horizon or (math.inf if layers is None else len(layers))
-    length = min(steps, 1 / (1 - game.discount) if game.discount < 1 else math.inf)
-    return _UNDISCOUNTED_STEPS if math.isinf(length) else length

@@ -17,7 +17,7 @@ _ENDINGS = {
     "time_limit": wording.ENDINGS["time_limit"],
     "interrupted": wording.ENDINGS["interrupted"],
     "memory": "The policy filled the memory. Raise epsilon, or lower the discount or the horizon.",
-    "finished": "The method ran to its end. Raise epsilon; or pass a discount, if there is none.",
+    "finished": "The method ran to its end. Raise epsilon, or pass a lower discount.",
 }
 
 
@@ -61,12 +61,12 @@ class Result:
 
     @property
     def gap(self) -> float:
-        """The most that a player gains by disobeying, from the start. It is exact."""
+        """The most that a player gains by disobeying, from the start."""
         return self.evaluation.gap
 
     @property
     def perfect_gap(self) -> float:
-        """The most that a player gains by disobeying, from any state and step. It is exact."""
+        """The most that a player gains by disobeying, from any state and step."""
         return self.evaluation.perfect_gap
 
     @property
@@ -122,11 +122,14 @@ class Result:
         return f"Markov perfect {'coarse ' * is_coarse(self.concept)}correlated equilibrium"
 
     def _verdict(self) -> str:
-        gain = f"the most that a player gains by disobeying is {self.perfect_gap:.3g}"
+        is_exact = self.evaluation.kind == "exact"
+        figure = f"{'' if is_exact else 'at most '}{self.perfect_gap:.3g}"
+        gain = f"the most that a player gains by disobeying is {figure}"
         claim = f"a {self._equilibrium()} to within {self.epsilon:g}: {gain}."
         if self.converged:
             return f"This is {claim}"
-        return f"Epsilon was missed. This is not {claim} {_ENDINGS[self.ending]}"
+        negation = "not" if is_exact else "not shown to be"
+        return f"Epsilon was missed. This is {negation} {claim} {_ENDINGS[self.ending]}"
 
     def _facts(self) -> list[tuple[str, str]]:
         source = self.game._source

@@ -5,6 +5,7 @@ from spiel_swap._runtime.clock import now
 from spiel_swap._util import checks
 from spiel_swap.errors import ConvergenceWarning, Interrupted, warn
 from spiel_swap.evaluation.concepts import as_concept
+from spiel_swap.markov.centring import Centred
 from spiel_swap.markov.induction import Induction
 from spiel_swap.markov.openspiel.load import GameSource, load
 from spiel_swap.markov.result import Result
@@ -38,7 +39,7 @@ def solve(
         horizon: As in ``load_game``, for a game of OpenSpiel's.
         progress: Shows a progress bar for long work, if standard error is a terminal.
 
-    Example:
+    Examples:
         >>> result = solve("pig(winscore=20)")
         >>> result.values.round(6), result.converged
         (array([ 0.231117, -0.231117]), True)
@@ -47,10 +48,12 @@ def solve(
     epsilon = checks.number("epsilon", epsilon)
     deadline = started + checks.time_limit(time_limit)
     loaded = load(game, None, discount, horizon, deadline, progress)
+    centred = Centred(loaded)
     shown = {"disable": None if progress else True, "delay": _BAR_DELAY}
     with Bar(desc="solving", total=loaded.horizon, unit="step", **shown) as bar:
-        induction = Induction(loaded, chosen, epsilon, deadline, bar.update)
+        induction = Induction(centred.game, chosen, epsilon, deadline, bar.update)
         policy, evaluation = induction.run()
+    policy, evaluation = policy._moved_to(loaded), centred.restored(evaluation)
     result = Result(policy, evaluation, epsilon, now() - started, induction.ending)
     if result.ending == "interrupted":
         raise Interrupted(result)

@@ -37,9 +37,9 @@ _BLOCK = 4  # Each thread of a round is this much slower than the one before.
 _MIXING_TRIES = 3  # Each is four times as long as the last. Rounds then reach further.
 _ENOUGH_ATOMS = 128  # With room for fewer, rounds stall far from equilibrium.
 
-# CFR is left when its gap has not halved while its iterations grew by the first figure.
+# CFR is stopped when its gap has not halved while its iterations grew fourfold.
 _CFR_STALL = Stall(growth=4, earliest=256)
-_CFR_BEFORE_PROGRAM = Stall(growth=4, earliest=256, latest=1000)  # A tiny program costs as much.
+_CFR_BEFORE_PROGRAM = Stall(growth=4, earliest=256, latest=1000)  # As long as a tiny program.
 
 
 @dataclasses.dataclass(frozen=True)

@@ -20,11 +20,13 @@ from spiel_swap.methods.search.penalties import despite_penalties
 
 _DEPTH, _BLOCK = 2, 4  # The practical settings. More threads or longer blocks only slow a run.
 _LONG_STALL = Stall(growth=4, earliest=256)
-_FIRST_TURN, _LEADERS_TURN = 3000, 8  # By then a round gets a try, as it may give the last digits.
+# The long run gives way to a round after 3,000 iterations, since a round may give the last digits.
+# While the long run has the best device, each of its turns may grow its iterations eightfold.
+_FIRST_TURN, _LEADERS_TURN = 3000, 8
 _LONG_DISCOUNT = 1  # A long memory, with which play settles down wherever it can.
 # With a short memory and a large step, play keeps moving among strategies that are nearly best
 # responses, and those are the atoms that reweighting needs.
-_ROUND_DISCOUNT, _ROUND_STEP = 48, 1024.0  # The step is over the payoff range.
+_ROUND_DISCOUNT, _ROUND_STEP = 48, 1024.0  # The step is divided by the payoff range.
 _MOST_SAMPLES = 10_000_000
 _BYTES_A_RECORD = 120  # What Python spends on an atom or a day, beyond its numbers.
 _PRACTICAL = 'Use the practical settings, method="multiscale_mwu" (paper=False)'
@@ -32,7 +34,7 @@ _PRACTICAL = 'Use the practical settings, method="multiscale_mwu" (paper=False)'
 
 @dataclasses.dataclass(frozen=True)
 class MultiScaleMWU(Method):
-    """Partition-function MWU threads.
+    """Multi-scale MWU (Peng and Rubinstein, 2024), whose threads use the partition function.
 
     By default the threads are optimistic and never restart, their step adapts to the rewards, and
     play is averaged or reweighted into a small device. On exact rewards the threads also forget,
@@ -153,7 +155,7 @@ class MultiScaleMWU(Method):
 
 
 def _take_turns(long_run: Loop, rounds: Rounds) -> list[Task]:
-    """The long run, while no round has beaten it, and then a round."""
+    """Continues the long run if no round has beaten it, and then plays a round."""
     if long_run.last.lowest_gap > long_run.search.gap and long_run.iterations:
         return [rounds]
     latest = max(_LEADERS_TURN * long_run.iterations, _FIRST_TURN)

@@ -18,7 +18,7 @@ from spiel_swap.methods.search import Budget
 from spiel_swap.objectives import Objective
 from spiel_swap.optimality import OPTIMAL_EPSILONS
 
-# As shares of the range of the ordinary payoffs: the epsilon of a linear program, and of a climb.
+# As shares of the range of the ordinary payoffs: the epsilon of a linear program, and of a search.
 _LISTED_PRECISION, _CLIMBED_PRECISION = 1e-7, 1e-4
 
 
@@ -31,7 +31,7 @@ def payoff_polygon(
     equilibrium, and it takes about two searches for the best one. Where those cannot prove that
     nothing lies beyond, a ``ConvergenceWarning`` says so.
 
-    Example:
+    Examples:
         >>> payoff_polygon("chicken").round(2).tolist()
         [[7.0, 2.0], [5.25, 5.25], [2.0, 7.0], [3.6, 3.6]]
     """

@@ -33,7 +33,7 @@ class SwapAgent(rl_agent.AbstractAgent):
         game: The matrix game, such as ``env.game``, or any source of it.
         seed: The seed of its draws. Different players draw independently with the same seed.
 
-    Example:
+    Examples:
         >>> from open_spiel.python import rl_environment
         >>> env = rl_environment.Environment("matrix_pd")
         >>> agents = [SwapAgent(player, env.game) for player in range(2)]

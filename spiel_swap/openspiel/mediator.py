@@ -34,7 +34,7 @@ class Mediator:
         seed: The seed of the draws.
         game: The ``pyspiel.Game`` that will be played, if the device is for another copy of it.
 
-    Example:
+    Examples:
         >>> import numpy as np, pyspiel, spiel_swap
         >>> from open_spiel.python.algorithms.evaluate_bots import evaluate_bots
         >>> game = pyspiel.load_game("matrix_pd")

@@ -57,7 +57,7 @@ def joint_action_solver(
 ) -> Callable[..., Any]:
     """A ``joint_action_solver`` for ``MultiagentQLearner``; see ``jpsro_meta_solver``.
 
-    Example:
+    Examples:
         >>> chicken = [[[0, 7], [2, 6]], [[0, 2], [7, 6]]]
         >>> mixtures, values = joint_action_solver("max_welfare")(chicken)
         >>> values.round(2).tolist()

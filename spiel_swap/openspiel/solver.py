@@ -23,7 +23,7 @@ class Solver:
         concept: As in ``solve``. It decides which device is the best so far.
         perfect_recall: See ``load_game``.
 
-    Example:
+    Examples:
         >>> import pyspiel
         >>> from open_spiel.python.algorithms import exploitability
         >>> game = pyspiel.load_game("kuhn_poker")

@@ -47,7 +47,7 @@ def noise(game: Game) -> float:
 def run_of_moves(names: Sequence[str]) -> str:
     """Moves in order. What neighbours share is written once.
 
-    Example:
+    Examples:
         >>> run_of_moves(["Load(crates=2)", "Offer(coins=1)", "Offer(coins=0)", "Wait"])
         'Load(crates=2), Offer(coins=1, 0), Wait'
     """
@@ -62,7 +62,7 @@ def short_keys(keys: Sequence[str]) -> list[str]:
 
     A field is a line, or a part in square brackets.
 
-    Example:
+    Examples:
         >>> short_keys(["[Seat: 0][Card: K][Bets: ]", "[Seat: 0][Card: Q][Bets: 1]"])
         ['Card: K', 'Card: Q, Bets: 1']
     """

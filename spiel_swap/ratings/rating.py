@@ -83,7 +83,7 @@ def rate(
         n_jobs: The processes that share the resamples; -1 for one per core.
         scheduler: The address of a Dask cluster to share them instead.
 
-    Example:
+    Examples:
         >>> wins = [[0.5, 0.7, 0.2], [0.3, 0.5, 0.9], [0.8, 0.1, 0.5]]
         >>> rate(wins, against="agents").ranks  # Each beats another, so all three tie.
         {1: 1, 0: 1, 2: 1}

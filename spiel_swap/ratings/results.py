@@ -84,7 +84,7 @@ def mean_by_cell(cells: Ints, scores: Floats, counts: Floats, shape: tuple[int, 
 def distinct(names: Sequence[Name]) -> list[Name]:
     """The names, with a number after each that repeats an earlier one.
 
-    Example:
+    Examples:
         >>> distinct(["maths", "code", "maths"])
         ['maths', 'code', 'maths (2)']
     """

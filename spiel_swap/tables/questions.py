@@ -58,7 +58,7 @@ class Said:
     def spelt(self, arguments: Mapping[str, Any]) -> str:
         """Arguments as Python, and as flags.
 
-        Example:
+        Examples:
             >>> print(Said().spelt({"ignore": ["a b", "x,y"], "header": False}))
             ignore=["a b", "x,y"], header=False (--ignore='a b,"x,y"' --header=false)
         """

@@ -92,7 +92,7 @@ def verify(
         candidate, game, concept, perfect_recall: As in ``evaluate``, or in ``markov.evaluate``.
         progress: Shows a progress bar for long work, if standard error is a terminal.
 
-    Example:
+    Examples:
         >>> check = verify([[0.25, 0.25], [0.25, 0.25]], "chicken")
         >>> check.ok, check.gap, check.kind
         (True, 0.25, 'exact')

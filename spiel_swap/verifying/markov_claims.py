@@ -48,8 +48,16 @@ def review(
         return None, "the discount is too near to 1 for the second judge, which only iterates"
     slack = _AGREEMENT * max(np.abs(found.state_values).max(), np.abs(model.rewards).max())
     ledger.equal("the value of player {}".format, claim.values, found.values, slack)
-    ledger.equal("the gain of player {}".format, claim.gains, found.gains, slack)
-    ledger.equal("the perfect gap", claim.perfect_gap, found.perfect_gap, slack)
+    labels: dict[str, Any] = {
+        "gains": "the gain of player {}".format,
+        "perfect_gap": "the perfect gap",
+    }
+    for name, label in labels.items():
+        figures = getattr(claim, name), getattr(found, name), slack
+        if claim.kind == "exact":
+            ledger.equal(label, *figures)
+        else:
+            ledger.at_most(name, label, *figures)
     ours = found.state_values[:, np.argsort(states)].ravel()
     ledger.equal("a state's value", claim.state_values.ravel(), ours, slack)
     return found, basis

@@ -81,6 +81,18 @@ def test_a_discount_near_1_is_exact():
     assert (found.gap, *found.values) == pytest.approx((2 * 2**20, 3 * 2**20, 3 * 2**20), 1e-12)
 
 
+def test_a_gain_that_rounding_hides_is_bounded():
+    game = Game([[[1e17, 1e17 + 16, 0]]], np.ones((1, 3, 1)), discount=0.99)
+    found = ss.markov.evaluate([[1, 0, 0]], game)
+    assert found.kind == "bound" and min(found.gap, found.perfect_gap) >= 1600
+
+
+def test_policy_iteration_ends_where_rounding_blurs_it():
+    game = Game(*random_arrays(0, 20, (3, 3), zero_sum=True), discount=0.99999)
+    result = ss.markov.solve(game, 1e-2)
+    assert result.converged and result.evaluation.kind == "bound"
+
+
 def test_the_stationary_equilibrium_of_nosde_has_no_gap():
     strategies = [[[1 / 3, 2 / 3], [1]], [[1], [7 / 12, 5 / 12]]]
     assert ss.markov.evaluate(strategies, nosde()).perfect_gap < 1e-12

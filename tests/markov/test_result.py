@@ -90,3 +90,16 @@ def test_names_stay_text(here):
     exported = json.loads((here / "tables.json").read_text())
     assert exported["tables"]["states"]["value 1"] == result.state_values[1].tolist()
     assert set(exported["tables"]["advice"]["name 0"]) <= {"<b>0", "<b>1"}
+
+
+def test_the_functions_for_trees_say_where_a_markov_game_goes(oshi, here):
+    oshi.save("result.npz")
+    uses = [
+        lambda: ss.solve(oshi.game),
+        lambda: ss.evaluate(oshi),
+        lambda: ss.openspiel.Mediator(oshi.policy),
+        lambda: ss.solve("chicken", start="result.npz"),
+    ]
+    for use in uses:
+        with pytest.raises(ss.InputError, match=r"is for markov\.solve"):
+            use()

@@ -93,3 +93,15 @@ def test_ce_is_explained_where_advice_is_correlated():
     game = Game(ss.load_game("chicken").payoffs[:, None], np.ones((1, 2, 2, 1)), horizon=2)
     with pytest.raises(ss.UnsupportedGameError, match="concept='efce'"):
         ss.markov.solve(game, concept="ce")
+
+
+@pytest.mark.parametrize(
+    "clock", [{"horizon": 5}, {"discount": 0.5, "horizon": 3}, {"discount": 0.9}]
+)
+def test_a_huge_constant_costs_no_precision(clock):
+    payoffs, transitions = random_arrays(3, 4, (3, 3), zero_sum=True, levels=8)
+    plain = ss.markov.solve(Game(payoffs, transitions, **clock))
+    shifted = ss.markov.solve(Game(payoffs + 1e9, transitions, **clock))
+    steps = sum(clock.get("discount", 1) ** step for step in range(clock.get("horizon", 999)))
+    assert shifted.evaluation.kind == "exact" and ss.verify(shifted).ok
+    assert shifted.values == pytest.approx(plain.values + 1e9 * steps, abs=1e-4, rel=0)

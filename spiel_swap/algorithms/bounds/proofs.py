@@ -1,4 +1,7 @@
-"""Bounds on the best equilibrium of a tree, from its correlation plans."""
+"""Bounds on the best equilibrium of a tree, from its correlation plans.
+
+Each is weak duality: for any multipliers, no equilibrium scores above the Lagrangian's maximum.
+"""
 
 import dataclasses
 from collections.abc import Sequence
@@ -83,7 +86,7 @@ class ConvexLagrangian:
         limits: Each player's first limit on its multipliers.
 
     Attributes:
-        criteria: Leans to the criterion that is lowest.
+        criteria: Learns to weigh the lowest criterion.
         work: About how many nanoseconds a step takes.
     """
 

@@ -1,8 +1,9 @@
 """The mediator of a two-player tree without private chance, as one decision process.
 
-Any choice of splits at the steps of ``stars`` gives the correlation plan of a device, and every
-device's plan arises so. The best plan for a linear score is then one backward pass, and regret
-matching can learn the splits with no fear of a local optimum.
+Each step of ``stars`` splits a probability among some pairs of sequences. Any choice of splits
+gives the correlation plan of a device, and every device's plan arises so (Farina and Sandholm,
+2020). So the best plan for a linear score is one backward pass, and regret matching over the splits
+meets no local optimum.
 """
 
 import math

@@ -73,7 +73,7 @@ class Iterate(NamedTuple):
 
 
 def descend(incentives: Incentives, entropy: Entropy) -> Iterator[Iterate]:
-    """Projected gradient steps of Barzilai-Borwein length in a ``Metric``, without end.
+    """Endless projected gradient steps in a ``Metric``, sized as in Barzilai and Borwein (1988).
 
     The long estimate of the length is taken where the two agree, and else the least of the recent
     short ones. A step may go uphill, but not above the recent peak. The error is the gap, or the
@@ -100,7 +100,7 @@ def descend(incentives: Incentives, entropy: Entropy) -> Iterator[Iterate]:
         point, gains = trial, new_gains
         values.append(value)
         if step % _FIT_STEPS == 0 and not entropy.gini:
-            # A mass that is below the error says little yet, and may have to grow again.
+            # A mass below the error is still unreliable, so the metric takes it to be that large.
             floor = max(iterate.error / incentives.game.span, UNIT)
             for player, metric in enumerate(metrics):
                 metric.fit(unfold(iterate.joint, player) * size, floor)

@@ -1,8 +1,8 @@
-"""Newton's method for the equilibrium of most Gini impurity or entropy, where the dual crawls.
+"""Newton's method for the equilibrium of most Gini impurity or entropy, where the dual is slow.
 
 When some constraints hold with equality at every equilibrium, as in JPSRO's
 meta-games, first-order steps need thousands of iterations. A primal-dual interior-point method
-(Mehrotra's predictor and corrector) needs a few dozen, each a dense factorisation.
+(Mehrotra, 1992) needs a few dozen, each a dense factorisation.
 """
 
 import math
@@ -23,7 +23,7 @@ _MOST_COARSE_COEFFICIENTS = 20_000_000  # Those rows are few and dense, which su
 _MOST_STEPS = 60
 _DENSE_ABOVE = 0.1  # The density at which BLAS overtakes a sparse product of the rows.
 _OUTLIER = 30  # Times the lower quartile of the coefficients.
-_FIRST_MULTIPLIER = 1e3  # From below their final size, steps are short.
+_FIRST_MULTIPLIER = 1e3  # Large, since multipliers that start too low force short steps.
 OPTIMALITY = 1e-9  # A smaller distance counts as optimal.
 # A ridge keeps the Newton system definite where constraints repeat one another. It also blurs
 # those whose coefficients are far apart in size, so a run that falls short is tried with less.

@@ -1,6 +1,6 @@
 """The metric in which the dual of the most entropy takes its steps.
 
-It makes random tables two to four times as fast as plain gradient steps.
+It is ours, and makes random tables two to four times as fast as plain gradient steps.
 """
 
 import numpy as np

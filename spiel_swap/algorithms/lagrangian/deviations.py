@@ -1,4 +1,4 @@
-"""Every way to leave the mediator, as one treeplex."""
+"""Every trigger deviation of a player (Farina et al., 2019), as one treeplex."""
 
 import numpy as np
 import scipy.sparse

@@ -1,9 +1,9 @@
 """The mediator's opponents, who set the Lagrange multipliers.
 
-The mediator earns its score, less what the deviators gain. Each trigger's multiplier is a mixture
-of 0 and a *limit*. If the limits are above the best multipliers, the saddle point is the best
-equilibrium. Limits that are far too high slow the learning, so they start low, and rise only where
-they bind.
+The mediator earns its score, less what the deviators gain (Zhang et al., 2023). Each trigger's
+multiplier is kept between 0 and a *limit*. If the limits are above the best multipliers, the saddle
+point is the best equilibrium. Limits that are far too high slow the learning, so they start low,
+and rise only where they bind.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from spiel_swap.games.treeplex import Treeplex
 # For every learner on a Lagrangian. They were best over Sheriff, Battleship and Bayesian games.
 OPTIMISM, DISCOUNT = 0.5, 1.5
 
-_FIRST_LIMIT = 3.0  # For a player whose payoffs range as widely as the score does.
+_FIRST_LIMIT = 3.0  # The first limit, where the player's payoffs and the score have one range.
 _LIMIT_GROWTH = 3.0
 _BINDING = 0.8  # A limit binds if the multiplier has lately been this share of it.
 _MEMORY = 6  # Iteration t has weight t**6 in averages, so they hold about the last fifth.
@@ -35,7 +35,7 @@ def recency(iteration: int) -> float:
 
 
 def first_limits(game: Game, criteria: Floats) -> Floats:
-    """One for each player, in the score's units over that player's. With no score, they are 1."""
+    """Each player's first limit, in score for each unit of its payoff. Without a score, 1."""
     spans = np.ptp(game.payoff_ranges, axis=1)
     if not (score_span := (np.abs(criteria) * spans).max()):
         return np.ones(game.num_players)

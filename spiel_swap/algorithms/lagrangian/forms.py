@@ -20,7 +20,7 @@ _MOST_LANES = 512  # Under ``ce`` these are the profiles of atoms that a player 
 
 
 class Atoms(NamedTuple):
-    """Plans for each player to start from, and the ``inertia`` that holds them."""
+    """Plans for each player to start from, and their ``inertia``: see ``MovingAtoms``."""
 
     plans: Sequence[Floats]
     inertia: float
@@ -30,8 +30,8 @@ class Mediators:
     """Makes the mediators of one game, objective and concept.
 
     Attributes:
-        concept: That which they serve. A ``ce`` is an equilibrium of every concept, so it stands
-            in where triggers are too many.
+        concept: The one that they solve for. It is ``ce``, which implies all the others, where
+            triggers are too many for memory.
         is_table: Whether that is ``ce``.
         most_atoms: The most that fit in memory.
     """

@@ -49,7 +49,7 @@ class Lanes(MovingAtoms):
         _earn(known, played, told, rewards, earnings[deviations.moves, 0])
         multipliers = deviators.observe(earnings)[:, 0]
 
-        # What the deviators forgo counts for the mediator, and what their moves earn against it.
+        # The mediator gains what deviators give up by disobeying, and loses what they earn instead.
         credit = (stake + self._covering[player] @ multipliers[deviations.on])[:, None]
         gradient += credit * rewards
         _charge(known, played, multipliers[deviations.moves], rewards, gradient)

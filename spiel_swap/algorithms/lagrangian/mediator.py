@@ -29,7 +29,8 @@ class MovingAtoms(abc.ABC):
         game: The game.
         criteria: Rows of weights on the players. The score is the least of those weighted sums.
         atoms: Each player's first plans, ``[sequences, atoms]``.
-        inertia: For each atom, the iterations of the largest possible regret that hold it there.
+        inertia: For each atom, the regret that its first plan starts with, so that it moves slowly.
+            The unit is the largest regret of one iteration.
         deviators: Each player's.
         num_profiles: The number of weights.
 
@@ -54,7 +55,7 @@ class MovingAtoms(abc.ABC):
         for player, (own, plans) in enumerate(zip(self._atoms, atoms, strict=True)):
             own.start_from(plans, _regret_scale(game, player) * inertia)
         self._profiles = Chooser(num_profiles)
-        self._worst = Chooser(len(criteria))  # It leans to the criterion that is lowest.
+        self._worst = Chooser(len(criteria))  # It learns to weigh the lowest criterion.
         stakes = self._worst.mix @ criteria
         self._counted = [stake * own.plans for stake, own in zip(stakes, self._atoms, strict=True)]
         self._mean_plans = [own.plans / len(inertia) for own in self._atoms]
@@ -82,7 +83,7 @@ class MovingAtoms(abc.ABC):
             own.stiffen(factor)
 
     def heaviest(self, count: int) -> list[Floats]:
-        """The atoms lately told most: as many for each player, and at most ``count``."""
+        """The atoms with the most recent weight: as many for each player, and at most ``count``."""
         weights = [self._merged_weights(player) for player in range(len(self._atoms))]
         count = min(count, max(int(np.sum(own > _FAINT)) for own in weights))
         lanes = [np.argsort(-own, kind="stable")[:count] for own in weights]
@@ -97,7 +98,7 @@ class MovingAtoms(abc.ABC):
         return self._device(_without_dust(self._weights), [own.plans for own in self._atoms])
 
     def average(self) -> Device:
-        """The recent average of the weights, and of each atom. It evens out their circling."""
+        """The recent average of the weights, and of each atom. Single iterates oscillate."""
         pairs = zip(self._game.treeplexes, self._mean_plans, strict=True)
         atoms = [treeplex.plan(treeplex.behaviour(mean)) for treeplex, mean in pairs]
         return self._device(_without_dust(self._profiles.mean), atoms)

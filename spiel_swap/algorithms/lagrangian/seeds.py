@@ -1,7 +1,8 @@
 """Pure profiles that score well, with no thought of incentives.
 
-Players who gain from a shared code cannot find one by small steps from a random start. Best
-responses to the score can, if they are shaken and tried again many times.
+Players who gain from a signalling convention cannot find one by small steps from a random start.
+Iterated local search can: it changes a few decisions at random, which is a *shake*, and then lets
+each player best-respond to the score.
 """
 
 import numpy as np

@@ -15,7 +15,7 @@ from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.games.matrix import unfold
 from spiel_swap.games.strategies import distinct
 
-_TRACE = 1e-9  # Of weight on every profile, so that an atom that is never told still learns.
+_TRACE = 1e-9  # Added to each weight, so that an atom that is never told still learns.
 
 
 class Table(MovingAtoms):

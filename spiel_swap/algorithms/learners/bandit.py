@@ -15,7 +15,7 @@ from spiel_swap.errors import InputError, TooLargeError
 # Implicit exploration in round t is this times sqrt(ln n / t). Any constant keeps the order of the
 # bound. The usual 1/2 doubles the gap of self-play on random games of 10 and 30 actions.
 _EXPLORATION = 0.1
-_LOG_LEAST_WEIGHT = -100.0  # Far below rounding, but it leaves one stationary distribution.
+_LOG_LEAST_WEIGHT = -100.0  # Negligible, but it keeps the stationary distribution unique.
 
 
 class BanditSwapLearner:
@@ -32,7 +32,7 @@ class BanditSwapLearner:
         seed: The seed of its draws. Give each learner in a game its own: in a symmetric game, two
             with one seed would always act alike.
 
-    Example:
+    Examples:
         >>> learner = BanditSwapLearner(3, reward_range=(0, 10))
         >>> for _ in range(1000):
         ...     learner.update([2.0, 9.0, 4.0][learner.act()])

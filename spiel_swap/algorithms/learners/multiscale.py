@@ -1,4 +1,7 @@
-"""Multi-scale learning (the paper's Algorithm 2): swap regret from external regret."""
+"""Multi-scale learning: swap regret from external regret.
+
+It is Algorithm 2 of Peng and Rubinstein (2024), arXiv:2310.19647, which is "the paper" below.
+"""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -29,7 +32,7 @@ class MultiScale(Learner):
             The last may be None, for a block that never ends.
         restart: Whether a thread starts afresh after each of its blocks, as in the paper.
 
-    Example:
+    Examples:
         >>> from spiel_swap.algorithms import RegretMatching
         >>> learner = MultiScale(2, RegretMatching, blocks=(4, None))
         >>> learner.update([1.0, 0.0])  # The slow thread has not moved yet.

@@ -1,4 +1,7 @@
-"""Multiplicative weights (the paper's Algorithm 1), through the partition function."""
+"""Multiplicative weights by way of the partition function.
+
+It is Algorithm 1 of Peng and Rubinstein (2024), arXiv:2310.19647, with their method for trees.
+"""
 
 import math
 
@@ -36,7 +39,7 @@ class MWU(Learner):
         step: A step size to use instead of a horizon.
         optimistic: Counts the last reward twice. The paper does not.
 
-    Example:
+    Examples:
         >>> learner = MWU(2, step=math.log(3))
         >>> learner.update([1.0, 0.0])
         >>> learner.strategy()

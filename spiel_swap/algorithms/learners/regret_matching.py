@@ -1,4 +1,4 @@
-"""Predictive regret matching+ at every information set."""
+"""Predictive regret matching+ (Farina, Kroer and Sandholm, 2021) at every information set."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from spiel_swap._util.arrays import Floats, Indices
 from spiel_swap.algorithms.learners.learner import Learner
 from spiel_swap.games.treeplex import Treeplex
 
-# A gain below this share of the value is rounding. Taken at its word, it would turn a tie into a
+# A gain below this share of the value is rounding. Counted as a gain, it would turn a tie into a
 # pure strategy, and the course of play would depend on the order in which terminals are added up.
 _TIE = 1e-14
 
@@ -26,7 +26,7 @@ class RegretMatching(Learner):
         optimism: How much of the last gain is expected again. 0 is plain regret matching+.
         discount: How fast old regret fades, as in discounted CFR. None keeps all of it.
 
-    Example:
+    Examples:
         >>> learner = RegretMatching(3)
         >>> learner.update([0.0, 1.0, 0.0])
         >>> learner.strategy()

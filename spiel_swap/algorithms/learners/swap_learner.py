@@ -24,7 +24,7 @@ _DISCOUNT = 0.5
 class SwapLearner(MultiScale):
     """A learner of swap regret that needs no horizon, step size or reward range.
 
-    It is the paper's uniform mixture of slower and slower threads, but no thread restarts, and a
+    It is Peng and Rubinstein's (2024) mixture of ever slower threads, but no thread restarts, and a
     slower one joins after rounds 8, 64, 512, and so on. With ``n`` actions, round ``T`` takes
     ``O(n log T)`` time and memory. Scaling or shifting the rewards does not change its play.
 
@@ -35,7 +35,7 @@ class SwapLearner(MultiScale):
     Args:
         num_actions: A number of actions, or a treeplex.
 
-    Example:
+    Examples:
         >>> learner = SwapLearner(3)
         >>> for _ in range(100):
         ...     learner.update([20.0, 50.0, 30.0])

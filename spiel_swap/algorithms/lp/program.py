@@ -12,19 +12,19 @@ from spiel_swap._util.arrays import Floats, Ints, Matrix, row_maxima
 from spiel_swap.algorithms.lp import highs
 from spiel_swap.evaluation.rounding import UNIT
 
-# A penalty that a deviation meets is cut to this many ordinary payoffs. The optimum then falls by
-# about the inverse, and HiGHS can still tell the two apart.
+# In a constraint, a penalty is cut to this many times the ordinary payoffs. That lowers the optimum
+# by about one part in so many, and keeps the ordinary payoffs within HiGHS's precision.
 _DETERRENT = 1e7
 _PENALTY = 100  # A coefficient this many times the ordinary payoffs is taken for a penalty.
 _NUDGES = 0.0, 1e-9, 1e-6  # Shares by which multipliers are moved, where penalties magnify errors.
 
 
 class Solution(NamedTuple):
-    """Weights that a solver holds to be best, and a score that surely no feasible ones exceed.
+    """A solver's best weights, and a proved upper bound on the score of any feasible ones.
 
     Attributes:
-        promise: For each mass, the rate at which more of it would raise the score, as a share of
-            the largest score. It is positive only for masses that were left out.
+        promise: Each mass's reduced cost: the rate at which more of it would raise the score, as a
+            share of the largest score. It is positive only for masses that were left out.
     """
 
     masses: Floats
@@ -80,7 +80,7 @@ class LinearProgram:
         point = self._optimum(units, gains, columns, attempts, while_waiting)
         if point is None:
             return None
-        # The faint multiplier of a row that was cut would be magnified by the true penalty.
+        # A row whose penalty was cut has a tiny multiplier, which the true penalty would magnify.
         multipliers = np.where(is_cut, 0.0, point.multipliers)
         is_safe = row_maxima(-self.gains) <= _PENALTY * ordinary_size
         proofs = []

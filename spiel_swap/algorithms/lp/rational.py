@@ -60,7 +60,7 @@ def solve_exactly(
         masses, multipliers = simplex.solution()
         excess = _product(by_column[:, columns].T, masses, shift)
         excess[rows] = 0
-        # What is violated only through the slack is let be.
+        # A row that is violated by no more than that loosening is not added.
         violated = _largest(excess - (masses.sum() >> tolerance_bits))
         costs = multipliers[1 : len(fixed)] @ fixed[1:]
         costs += _product(gains[rows], multipliers[len(fixed) :], shift)
@@ -79,7 +79,7 @@ def solve_exactly(
 
 
 class _Simplex:
-    """Maximises ``t``, by Edmonds's pivots: every entry stays a whole number, over the last pivot.
+    """Maximises ``t``, by fraction-free pivots (Edmonds, 1967): every entry stays whole.
 
     Row 0 of ``part @ x`` is at most 1, the criteria's rows at most ``-t``, and the rest at most 0.
     The table has a last column for those limits, and a last row for the costs.

@@ -16,7 +16,7 @@ MAX_COEFFICIENTS = 20_000_000  # HiGHS then needs about two gigabytes.
 _ALL_AT_ONCE = 300_000  # Below this many coefficients, one solve beats several.
 _NEW_ROWS = 4  # For each action that is told, each time that rows are added.
 _FIRST_COLUMNS = 300  # Later, at most half as many again are added at a time.
-_PROMISING = 1e-10  # Just below what HiGHS can tell from 0.
+_PROMISING = 1e-10  # A profile is added if its reduced cost is above this, near HiGHS's limit.
 _VIOLATION = 1e-12  # As a share of the ordinary payoffs. Smaller gains are rounding.
 
 

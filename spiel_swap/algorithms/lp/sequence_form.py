@@ -46,8 +46,8 @@ def minimax_plans(
         cells = game.weighted_payoffs(0), tuple(game.sequences)
         payoffs = scipy.sparse.csr_array(cells, (own.num_sequences, other.num_sequences))
     payoffs /= np.abs(payoffs.data).max(initial=0) or 1.0
-    # The free variables are what the other player holds the first to: in all, and from each of the
-    # other's information sets on.
+    # The free variables are the first player's payoffs against a best response: for the whole game,
+    # and from each of the other's information sets on.
     free = 1 + other.num_infosets
     inequalities = scipy.sparse.hstack([-payoffs.T, flow_rows(other).T])
     equalities = scipy.sparse.hstack(

@@ -1,1 +1,1 @@
-"""The paper's parameters, its two-party protocol and its lower bound."""
+"""From Peng and Rubinstein (2024): the parameters, the two-party protocol, the lower bound."""

@@ -1,4 +1,4 @@
-"""The paper's lower bound: the two-coin game, and the hard sequence (Algorithm 3)."""
+"""Peng and Rubinstein's lower bound: the two-coin game, and the hard sequence (Algorithm 3)."""
 
 import itertools
 import math
@@ -73,7 +73,7 @@ class HardSequence:
         reward_range: ``(-1, 1/16)``.
         expected_days: The mean length of Nature's visit, by the paper's lemma.
 
-    Example:
+    Examples:
         >>> next(iter(HardSequence(branching=2, levels=2))).round(3)[2:]
         array([0.021, 0.021, 0.   , 0.   , 0.   , 0.   ])
     """

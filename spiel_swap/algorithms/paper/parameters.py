@@ -1,4 +1,4 @@
-"""The parameters for which the paper proves a given gap."""
+"""The parameters for which Peng and Rubinstein (2024) prove a given gap."""
 
 import dataclasses
 import math
@@ -30,7 +30,7 @@ class PaperParameters:
 def paper_parameters(game: GameSource, epsilon: float) -> PaperParameters:
     """The paper's parameters for a swap gap of ``epsilon``, in the payoff units of ``game``.
 
-    Example:
+    Examples:
         >>> chosen = paper_parameters("kuhn_poker", epsilon=2.0)
         >>> chosen.depth, chosen.block, round(chosen.log10_days, 1)
         (4, 267, 9.7)

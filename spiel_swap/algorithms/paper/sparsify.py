@@ -1,4 +1,4 @@
-"""The paper's sparsification lemma: a correlated equilibrium on few rows, found without payoffs."""
+"""Peng and Rubinstein's sparsification lemma: an equilibrium on few rows, without payoffs."""
 
 import math
 
@@ -27,7 +27,7 @@ def sparsify(
     Returns:
         A sparse array of the same shape, which ``evaluate`` takes.
 
-    Example:
+    Examples:
         >>> int(sparsify(np.full((1000, 2), 1 / 2000), rows=3).count_nonzero())
         6
     """

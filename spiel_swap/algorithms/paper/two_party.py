@@ -1,4 +1,4 @@
-"""The paper's two-party protocol: an equilibrium from a polylogarithmic number of bits."""
+"""Peng and Rubinstein's two-party protocol: an equilibrium from polylogarithmically many bits."""
 
 import dataclasses
 import functools
@@ -137,7 +137,7 @@ def two_party(
         rows: If given, Alice also announces a version with at most this many rows.
         seed: The seed of her draws.
 
-    Example:
+    Examples:
         >>> two_party("chicken", days=100, samples=16).bits
         2400
     """

@@ -4,7 +4,7 @@ The sum of the players' bounds (see ``evaluation.audit``) is convex in the weigh
 it is a zero-sum game. On one side, a deviator for each player and atom looks for the best reply to
 the rewards that go with that atom. On the other, the mediator charges each tuple what the
 deviators gain there. Both sides run regret matching, and the mediator's average converges.
-Given an objective, the mediator also earns each tuple's score.
+Given an objective, the mediator also earns each tuple's score. The method is ours.
 """
 
 import math

@@ -1,8 +1,8 @@
 """The last digits of reweighting: weights are moved until no known deviation pays.
 
 Each deviation from a pure atom is a *cut*: a linear inequality on the weights. This is the
-relaxation method of Agmon, Motzkin and Schoenberg, which projects onto one violated cut after
-another. It is quick if the atoms hold many exact equilibria, and gets nowhere if they hold none.
+relaxation method (Agmon, 1954; Motzkin and Schoenberg, 1954): it projects onto one violated cut
+after another. It is quick if the atoms hold many exact equilibria, and fails if they hold none.
 Distance is relative to each weight, so that weights stay positive and rare atoms are mended too.
 """
 

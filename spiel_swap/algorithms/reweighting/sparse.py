@@ -50,7 +50,7 @@ class SparseDeviators:
         self._scaled_rewards = (rows.data / self._unit).astype(precision)
         limits = np.finfo(precision)
         self._negligible = limits.eps**2  # Less counts as 0: its products would be slow subnormals.
-        self._trace = np.sqrt(limits.tiny)  # Added to each regret, so that none means uniform play.
+        self._trace = np.sqrt(limits.tiny)  # Added to regrets, so that zeros give uniform play.
         num_blocks = math.ceil(atoms * self._scaled_rewards.itemsize / _BLOCK_BYTES)
         self._blocks = list(batches(atoms, 1, math.ceil(atoms / num_blocks)))
         shapes = [(tree.num_sequences, block.stop - block.start) for block in self._blocks]

@@ -13,7 +13,7 @@ from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.games.oracle import ListedOracle, OracleClient
 
 
-class Listing:
+class ListedAudit:
     """The exact audit of one device, and its price.
 
     Args:

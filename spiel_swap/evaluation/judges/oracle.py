@@ -12,7 +12,7 @@ from spiel_swap.errors import TooLargeError
 from spiel_swap.evaluation.audit import Audit
 from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.evaluation.judges.exact import Judge
-from spiel_swap.evaluation.judges.listed import Listing
+from spiel_swap.evaluation.judges.listed import ListedAudit
 from spiel_swap.evaluation.judges.margins import RISK
 from spiel_swap.evaluation.judges.survey import Estimate, Survey
 from spiel_swap.evaluation.report import CONFIDENCE, Evaluation
@@ -98,8 +98,8 @@ class OracleJudge(Judge):
             "queries or more in one audit. Raise time_limit or epsilon, or narrow payoff_range."
         )
 
-    def _listing(self, device: Device) -> Listing:
-        return Listing(self.client, _simplified(device), _BATCHES * self.samples, self._rng)
+    def _listing(self, device: Device) -> ListedAudit:
+        return ListedAudit(self.client, _simplified(device), _BATCHES * self.samples, self._rng)
 
     def _survey(self, device: Device) -> Survey:
         return Survey(self.client, _simplified(device), self.concept, self._rng)

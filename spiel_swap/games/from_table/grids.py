@@ -106,7 +106,7 @@ def _check_corners(tables: list[Table], first: Cube, across: Axis, source: Sourc
         )
 
 
-class Size(NamedTuple):
+class GridSize(NamedTuple):
     """The numbers in a cell. If a ``doubt`` says why, the other of 1 and 2 is possible too."""
 
     numbers: int
@@ -123,47 +123,47 @@ def payoff_cells(table: Table) -> list[list[Cell]]:
     return [[row.at(column) for column in columns[:width]] for row in table.body[:height]]
 
 
-def cell_size(rows: list[list[Cell]], said: Choices, source: Source) -> Size:
+def cell_size(rows: list[list[Cell]], said: Choices, source: Source) -> GridSize:
     """What most of the cells hold. A cell that differs is refused later, by name."""
     cells = [cell for cell in dict.fromkeys(itertools.chain(*rows)) if cell != ""]
     if all(is_clear_tuple(cell) and not may_be_debt(cell) for cell in cells[:SAMPLE_ROWS]):
         cells = cells[:SAMPLE_ROWS]
     if plain_values(cells) is not None:
-        return Size(1)
+        return GridSize(1)
     counts = {cell: count_numbers(cell) for cell in source.in_time(cells)}
     tuples = [cell for cell in cells if counts[cell] > 1]
     clear = [cell for cell in tuples if not is_number(cell)]
     singles = [cell for cell in cells if counts[cell] == 1]
     are_debts = all(map(may_be_debt, clear)) and 2 * len(clear) <= len(tuples) + len(singles)
     if not tuples or (are_debts and (singles or (clear and said.structure))):
-        return Size(1)
+        return GridSize(1)
     if clear:
-        return Size(collections.Counter(counts[cell] for cell in clear).most_common(1)[0][0])
+        return GridSize(collections.Counter(counts[cell] for cell in clear).most_common(1)[0][0])
     return _size_of_tight_cells(rows, list(map(str, tuples)), said, source)
 
 
 def _size_of_tight_cells(
     rows: list[list[Cell]], cells: list[str], said: Choices, source: Source
-) -> Size:
+) -> GridSize:
     """Every cell is like ``3,1``. Only a table with no sign of decimals is plainly pairs."""
     if said.structure or said.decimal == "," or all(re.search(r",\d{3}$", one) for one in cells):
-        return Size(1)
+        return GridSize(1)
     if said.decimal:
-        return Size(2)
+        return GridSize(2)
     either = f"every cell is like {rows[0][0]!r}, a pair or one number with a decimal comma, and"
     if source.has_decimal_commas:
-        return Size(1, f"{either} files with semicolons often have those.")
+        return GridSize(1, f"{either} files with semicolons often have those.")
     if any(one.startswith("-0,") for one in cells) or all(one.startswith("0,") for one in cells):
-        return Size(1, f"{either} as pairs they would start with 0.")
+        return GridSize(1, f"{either} as pairs they would start with 0.")
     if all(len(_UNIT.findall(one)) == 1 for one in cells):
-        return Size(1, f"{either} each has one unit.")
+        return GridSize(1, f"{either} each has one unit.")
     if all(one.endswith(",0") for one in cells):
-        return Size(2, f"{either} as pairs they all end with 0.")
+        return GridSize(2, f"{either} as pairs they all end with 0.")
     if _is_constant_sum(rows):
-        return Size(2, f"{either} as numbers they would be a table of win rates.")
+        return GridSize(2, f"{either} as numbers they would be a table of win rates.")
     if source.separator not in ("", ",", LATEX, RULED):
-        return Size(2, f"{either} this file does not show which.")
-    return Size(2)
+        return GridSize(2, f"{either} this file does not show which.")
+    return GridSize(2)
 
 
 def _is_constant_sum(rows: list[list[Cell]]) -> bool:

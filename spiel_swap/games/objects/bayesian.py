@@ -40,7 +40,7 @@ def bayesian_game(
         types: For each player the names of its types, or None.
         actions: For each player the names of its actions, or None.
 
-    Example:
+    Examples:
         >>> game = bayesian_game(np.zeros((2, 1, 2, 3, 3)), [[0.7, 0.3]])
         >>> game.reading
         '2 players, 3 x 3 actions, 1 x 2 types'

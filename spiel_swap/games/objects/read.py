@@ -17,6 +17,7 @@ from spiel_swap.tables.cells.objects import is_frame
 
 def read_object(source: Any, loading: Loading) -> Game:
     """The game in an array, nested lists, DataFrames, or an object of another library."""
+    checks.not_markov(source)
     if hasattr(source, "payoff_matrices"):  # Nashpy's Game.
         return MatrixGame(source.payoff_matrices)
     if hasattr(source, "payoff_profile_array"):  # QuantEcon's NormalFormGame.

@@ -33,7 +33,7 @@ class Limits:
         self._room = memory.available() if loading.max_nodes is None else math.inf
         self._started = self._next_look = now()
         self._nodes = 0
-        self.expected = size.Size(0, 0, 0)
+        self.expected = size.TreeSize(0, 0, 0)
 
     def admit(self, draws: int | None) -> None:
         """Estimates the size of the tree, or of that many draws, and refuses one too large."""

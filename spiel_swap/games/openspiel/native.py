@@ -20,7 +20,7 @@ from spiel_swap._runtime import signals
 from spiel_swap._runtime.clock import POLL_SECONDS
 from spiel_swap._util import checks
 from spiel_swap.games.openspiel import helper
-from spiel_swap.games.openspiel.processes import Task
+from spiel_swap.games.openspiel.processes import HelperProcess
 
 SOURCE = pathlib.Path(__file__).with_name("walker.cc")
 _COMPILERS = "c++", "g++", "clang++"
@@ -109,7 +109,7 @@ class _Build:
         with tempfile.TemporaryDirectory(dir=self._folder) as scratch:
             print("spiel_swap: compiling the walker of large trees. It is kept.", file=sys.stderr)
             _run(command(draft := pathlib.Path(scratch) / "walker.so"), scratch, while_waiting)
-            with Task(helper.passes_self_test, str(draft)) as task:
+            with HelperProcess(helper.passes_self_test, str(draft)) as task:
                 if not task.result(while_waiting):
                     raise Unavailable("it fails its self-test")
             draft.chmod(stat.S_IRWXU)

@@ -26,7 +26,7 @@ _WINDOWS_ABORT = 3  # The exit status of abort() there,
 _WINDOWS_FAULTS = 0xC0000000  # and the first of those of access violations and the like.
 
 
-class Task:
+class HelperProcess:
     """One call in another process. As a context manager, it ends that process on the way out.
 
     Args:
@@ -44,7 +44,7 @@ class Task:
         self._process: subprocess.Popen[bytes] | None = None
         self._cleanup = contextlib.ExitStack()
 
-    def __enter__(self) -> "Task":
+    def __enter__(self) -> "HelperProcess":
         # In a frozen or embedded program, the executable is that program.
         if os.path.basename(sys.executable or "").lower().startswith("python"):
             with contextlib.ExitStack() as cleanup:

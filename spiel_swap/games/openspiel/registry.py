@@ -13,7 +13,7 @@ from spiel_swap._runtime.clock import now
 from spiel_swap._util import checks
 from spiel_swap.errors import InputError, TooLargeError
 from spiel_swap.games.openspiel import failures, helper
-from spiel_swap.games.openspiel.processes import Task
+from spiel_swap.games.openspiel.processes import HelperProcess
 
 _PROBE_SECONDS = 8
 _LOADING_SECONDS: dict[str, float] = {}  # Of each string that has passed the probe.
@@ -107,7 +107,7 @@ def _probe(spec: str, deadline: float) -> float:
                 "smaller parameters, or pass the result of pyspiel.load_game to skip this check."
             )
 
-    with Task(helper.probe, spec) as task:
+    with HelperProcess(helper.probe, spec) as task:
         seconds = task.result(check)
     if task.crash:
         raise InputError(

@@ -14,7 +14,7 @@ from spiel_swap._runtime.clock import POLL_SECONDS, never_stop
 from spiel_swap._runtime.workers import Workers
 from spiel_swap.games.openspiel import helper, native
 from spiel_swap.games.openspiel.limits import Limits
-from spiel_swap.games.openspiel.processes import Task
+from spiel_swap.games.openspiel.processes import HelperProcess
 from spiel_swap.games.openspiel.walker import Record, Tally, Walker
 
 _SMALL_TREE = 2_000  # Sizing can be wrong a hundredfold, so only this few nodes rule out help.
@@ -84,7 +84,7 @@ class Crew:
 
     def walk_locally(self, cut: Cut, new_walker: NewWalker) -> list[Record]:
         """Gives each part to whichever process is free. This process's record comes first."""
-        helpers: list[Task] = []
+        helpers: list[HelperProcess] = []
         with contextlib.ExitStack() as cleanup:
             pipe = cleanup.enter_context(_tickets(cut))
 
@@ -92,7 +92,9 @@ class Crew:
                 for part in helper.tickets(pipe):
                     yield part
                     while self.size < _processes(own, cut, part):
-                        task = Task(helper.help_walk, self._request(cut), pipe, pipes=(pipe,))
+                        task = HelperProcess(
+                            helper.help_walk, self._request(cut), pipe, pipes=(pipe,)
+                        )
                         helpers.append(cleanup.enter_context(task))
                         self.size += 1
 
@@ -112,7 +114,7 @@ class Crew:
             task = helper.help_walk, self._request(cut), pipe, library, progress
             with open(progress, "wb"):  # From then on, the pipe ends when all of them do.
                 helpers = [
-                    cleanup.enter_context(Task(*task, pipes=(pipe, progress)))
+                    cleanup.enter_context(HelperProcess(*task, pipes=(pipe, progress)))
                     for _ in range(min(numba.config.NUMBA_NUM_THREADS, _MOST_PROCESSES, cut.parts))
                 ]
             self._watch(reports, check)
@@ -179,8 +181,8 @@ def _walk_share(request: helper.Request, parts: range, may_compile: bool | None)
     if may_compile is not None:
         with contextlib.suppress(native.Unavailable):
             library = native.library(may_compile, never_stop)
-            with Task(helper.help_walk, request, parts, library) as task:
+            with HelperProcess(helper.help_walk, request, parts, library) as task:
                 if record := task.result(never_stop):
                     return record
-    with Task(helper.help_walk, request, parts) as task:
+    with HelperProcess(helper.help_walk, request, parts) as task:
         return task.result(never_stop)

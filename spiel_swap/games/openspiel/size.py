@@ -19,7 +19,7 @@ _NODES_A_MOVE = 200  # Sizing a game that fits then takes about a fiftieth of it
 _BRIEF_WALK = 150_000  # Nodes. A second or so, whose length needs no careful forecast.
 
 
-class Size(NamedTuple):
+class TreeSize(NamedTuple):
     """What a walk would visit, on average over playouts."""
 
     nodes: float
@@ -32,20 +32,22 @@ class Size(NamedTuple):
         return max(self.nodes - 2 * self.error, self.nodes / 2)
 
 
-def estimate(game: Any, limit: float, draws: int | None = None, deadline: float = math.inf) -> Size:
+def estimate(
+    game: Any, limit: float, draws: int | None = None, deadline: float = math.inf
+) -> TreeSize:
     """The size of the tree, or of that many draws. More playouts are spent near ``limit`` nodes."""
     with failures.blaming(game):
         nodes, terminals, error = _estimate(game, limit / (draws or 1), draws, deadline)
-    return Size(*(min(figure * (draws or 1), HUGE) for figure in (nodes, terminals, error)))
+    return TreeSize(*(min(figure * (draws or 1), HUGE) for figure in (nodes, terminals, error)))
 
 
-def _estimate(game: Any, limit: float, draws: int | None, deadline: float) -> Size:
+def _estimate(game: Any, limit: float, draws: int | None, deadline: float) -> TreeSize:
     rng = random.Random(0)
     # Copying a state can crash a game (morpion_solitaire), so hopeless sizes are found without.
     rough, _ = _playout(game, rng, draws is None, 1, deadline)
     if rough.nodes > limit * 1000:
         return rough
-    sizes: list[Size] = []
+    sizes: list[TreeSize] = []
     moves = 0
     while True:
         size, length = _playout(game, rng, draws is None, _CHILDREN, deadline)
@@ -60,12 +62,12 @@ def _estimate(game: Any, limit: float, draws: int | None, deadline: float) -> Si
             fits = is_brief or (nodes < limit / 2 and moves * _NODES_A_MOVE > walked)
             if fits or nodes >= limit * 1000 or moves > _MOST_MOVES:
                 spread = statistics.pstdev(size.nodes for size in sizes)
-                return Size(nodes, terminals, spread / math.sqrt(len(sizes)))
+                return TreeSize(nodes, terminals, spread / math.sqrt(len(sizes)))
 
 
 def _playout(
     game: Any, rng: random.Random, count_chance: bool, looks: int, deadline: float
-) -> tuple[Size, int]:
+) -> tuple[TreeSize, int]:
     """The size that the tree would have if every path branched like a random one; and the moves.
 
     It looks at ``looks`` children and follows one that goes on. Following any child would seldom
@@ -83,7 +85,7 @@ def _playout(
         width *= count * len(going_on) / len(children)
         state = (going_on or children)[0]
         moves += len(children)
-    return Size(nodes, nodes - inner, 0.0), moves + 1
+    return TreeSize(nodes, nodes - inner, 0.0), moves + 1
 
 
 def _some_children(

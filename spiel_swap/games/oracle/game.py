@@ -26,7 +26,7 @@ class OracleGame(Game):
         payoff_range: ``(low, high)``, which every payoff must lie within.
         name: What to call the game.
 
-    Example:
+    Examples:
         >>> def match(player, profiles):
         ...     return (profiles[:, 0] == profiles[:, 1]) * 1.0
         >>> OracleGame([1000, 1000], match, (0, 1)).num_actions

@@ -57,7 +57,7 @@ def load_game(
         horizon: The number of steps after which the game ends.
         progress: Shows a progress bar for a long walk, if standard error is a terminal.
 
-    Example:
+    Examples:
         >>> load_game("oshi_zumo(coins=5,size=2)", discount=0.9).num_states
         109
     """

@@ -16,7 +16,7 @@ from spiel_swap.device import Device, product_device
 from spiel_swap.methods.search import IterativeSolver, Search
 
 _AVERAGE_POWER = 4  # Iteration t has weight t**4, so that the first ones soon stop counting.
-_KEEPING = 4  # Near iteration t, one in sqrt(t) / 4 is kept: ever more, and ever further apart.
+_KEEPING = 4  # Near iteration t, the iterates that are kept are sqrt(t) / 4 apart.
 _FEWEST_KEPT, _MOST_KEPT = 16, 1024
 
 

@@ -16,7 +16,7 @@ from spiel_swap.methods.search import IterativeSolver, Search
 
 
 class CoarseWeights(IterativeSolver):
-    """Weights on fixed profiles, against an opponent who picks a player and a plan to leave for.
+    """Weights on fixed profiles, learnt against an opponent who picks a player and a deviation.
 
     Args:
         plans: Each player's part of the profiles, one per lane.
@@ -33,7 +33,7 @@ class CoarseWeights(IterativeSolver):
             for player, rewards in enumerate(self._rewards):
                 rewards[:, part] = game.rewards(player, [own[:, part] for own in plans])
         for own, rewards in zip(plans, self._rewards, strict=True):
-            # Every plan has the empty sequence, so each now earns what it gains over obeying.
+            # Every plan has the empty sequence, so its reward becomes its gain over obeying.
             rewards[0] -= np.einsum("sl,sl->l", own, rewards)
         self._deviators = [learner(treeplex) for treeplex in game.treeplexes]
         self._players, self._profiles = Chooser(game.num_players), Chooser(count)

@@ -1,6 +1,6 @@
 """The double oracle (McMahan, Gordon and Blum, 2003), for tables in which few actions matter.
 
-It is the only way through a lopsided table, and is over twenty times as fast as the other solvers
+Only it can solve a very oblong table, and is over twenty times as fast as the other solvers
 on a random one of 4,000 x 4,000.
 """
 
@@ -19,8 +19,8 @@ from spiel_swap.methods.search import IterativeSolver, Search, Stage
 
 _LOPSIDED = 16  # One player has this many times more actions than the others have profiles,
 _FEWEST_ACTIONS = 512  # and at least this many. With fewer, the whole game is as quick.
-_HUGE_CELLS = 2**22  # From here on, two players' supports are worth finding even in a square.
-_OPPOSED = -0.1  # Below this correlation much of a square is played, and trying costs half again.
+_HUGE_CELLS = 2**22  # From this size, it pays even in a square table of two players.
+_OPPOSED = -0.1  # Below this correlation of payoffs, so many actions are played that it loses.
 _SAMPLED_CELLS = 4096  # They give that correlation to within about 0.02.
 _FIRST_PROFILES = 64  # A wide player starts with its best replies to this many profiles.
 _FEWEST_ADDED = 16  # For a wide player each time, if that many tempt it.
@@ -29,7 +29,7 @@ _LARGEST_SHARE = 0.25  # Of a wide player's actions. A larger restricted game sa
 
 
 def wide_players(game: Game) -> list[int]:
-    """The players who are likely to need few of their actions."""
+    """The wide players: those with many actions, of which they are likely to need few."""
     if not isinstance(game, MatrixGame):
         return []
     *others, most = sorted(game.num_actions)

@@ -19,15 +19,16 @@ from spiel_swap.methods.search import IterativeSolver, Loop, Search, Stall, Task
 
 _FIRST_TRY = Stall(growth=3, earliest=32)  # Fewer iterates seldom span an equilibrium.
 _TRY_GROWTH = 4  # Each try may last this many times as long as the one before.
-_ATOMS = {"ce": 4, "efce": 8, "efcce": 8, "cce": 4}  # More take as many iterations, each dearer.
-_INERTIA = 1.0  # Atoms that start loose, or at random, take two to four times the iterations.
+_ATOMS = {"ce": 4, "efce": 8, "efcce": 8, "cce": 4}  # More save no iterations, and slow each.
+_INERTIA = 1.0  # With none, or from random atoms, it takes two to four times the iterations.
 
 
 class Mixing:
     """The task of one try: CFR until it is slow, and then a mixture of its iterates.
 
     Args:
-        moves_atoms: Whether those learn on too, which needs a tree. If not, it finds a ``cce``.
+        moves_atoms: Whether the iterates go on learning, which needs a tree. If they do not, it
+            finds a ``cce``.
     """
 
     def __init__(self, search: Search, moves_atoms: bool) -> None:

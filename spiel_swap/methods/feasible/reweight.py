@@ -19,9 +19,9 @@ FEWEST_ATOMS = 8  # Fewer are not worth reweighting.
 
 _FIRST_PROJECTION = 64  # By this iteration the quick gains are over.
 _PROJECTION_SPACING = 4  # The iterations grow by this between tries, so failed ones cost little.
-_FAR = 8  # A gap within this factor of the target is left to regret matching.
+_FAR = 8  # Projection is tried only if the gap is over this many times the target.
 _USUAL_STEPS = 12  # A projection that succeeds takes about this many.
-_LEADERS_ALLOWANCE = 4  # Once it is ahead, it may spend this many times as much.
+_LEADERS_ALLOWANCE = 4  # If projection has the lower gap, it may take this many times as long.
 
 
 def reweighting(
@@ -79,7 +79,7 @@ class Reweight(IterativeSolver):
 
 
 class _Project(IterativeSolver):
-    """Projects from the mediator's weights, for as much work as the mediator has had.
+    """Runs ``Projection`` from the mediator's weights, for as long as the mediator has run.
 
     Where the atoms hold exact equilibria this gives the last digits: Goofspiel-5 reaches 1e-6 over
     ten times sooner. The mediator is left as it is, and may go on afterwards.

@@ -1,4 +1,7 @@
-"""Rounds of multi-scale play. Each is longer than the last, and ends by reweighting its play."""
+"""Rounds of multi-scale play. Each is longer than the last, and ends by reweighting its play.
+
+The schedule of threads is Peng and Rubinstein's (2024). The rounds and the reweighting are ours.
+"""
 
 import functools
 import math
@@ -20,9 +23,9 @@ from spiel_swap.methods.search import IterativeSolver, Loop, Search, Stall, Task
 
 _MOST_ATOMS = 1024  # Their table of weights then has a million cells.
 _FIRST_ATOMS = 128, 256  # For a small tree; and for a large one or a table. Fewer often fail.
-_SEQUENCES_PER_ATOM = 28  # Between those. On Goofspiel-5, 256 atoms take 1.6 times as long.
+_SEQUENCES_PER_ATOM = 28  # For trees in between. On Goofspiel-5, 256 atoms take 1.6 times as long.
 _ATOM_FLOATS = 2**23  # For the atoms of all players. Reweighting holds about eight times this.
-_TREE_ROOM = 3  # Times that, in a tree: its rewards are sparse, and its deviators hold less.
+_TREE_ROOM = 3  # A tree may have this many times more, since its rewards are sparse.
 _FIRST_OPPOSING = 1024  # With three players, 32 atoms each.
 _FIRST_PATIENCE = 24  # Reweighting needs about this many iterations to show its pace.
 _REWEIGHTING_STALL = 3  # See ``Stall``. Its gap falls as about 1 / t**2 until the atoms limit it.
@@ -39,7 +42,7 @@ def most_atoms(game: Game) -> int:
     return floats // (sum(game.num_actions) + game.num_players)
 
 
-class Size(NamedTuple):
+class RoundSize(NamedTuple):
     """How large a round is.
 
     Attributes:
@@ -57,7 +60,7 @@ class Size(NamedTuple):
     patience: int
 
     @classmethod
-    def of(cls, search: Search, index: int) -> "Size":
+    def of(cls, search: Search, index: int) -> "RoundSize":
         """The size of round ``index``, from 0. Iterations grow without end, and memory does not."""
         game, rewards, index = search.game, search.rewards, min(index, _MOST_DOUBLINGS)
         room = most_atoms(game) // (1 if rewards.is_exact else 2)  # Samples need a copy.
@@ -87,7 +90,12 @@ class Play(IterativeSolver):
     spacing = math.inf  # It is audited once, at its end.
 
     def __init__(
-        self, search: Search, label: str, dynamics: Dynamics, size: Size, in_turns: bool = False
+        self,
+        search: Search,
+        label: str,
+        dynamics: Dynamics,
+        size: RoundSize,
+        in_turns: bool = False,
     ) -> None:
         self._game, self.label, self._dynamics, self._size = search.game, label, dynamics, size
         self._learn = dynamics.step_in_turns if in_turns else dynamics.step
@@ -138,7 +146,7 @@ class Rounds:
         self._index = 0
 
     def __call__(self) -> list[Task]:
-        search, size = self._search, Size.of(self._search, self._index)
+        search, size = self._search, RoundSize.of(self._search, self._index)
         self._index += 1
         learners = [MultiScale(tree, self._thread, self._blocks) for tree in search.game.treeplexes]
         samples = self._samples or (None if search.rewards.is_exact else size.samples)
@@ -156,6 +164,9 @@ class Rounds:
     def _settle(self, play: Play) -> list[Task]:
         return [Loop(self._search, BestResponses(self._search, self._label, play.device()))]
 
-    def _reweight(self, play: Play, size: Size) -> list[Task]:
+    def _reweight(self, play: Play, size: RoundSize) -> list[Task]:
         solver = Reweight(self._search, self._label, play.kept, size.opposing)
         return [Loop(self._search, solver, Stall(_REWEIGHTING_STALL, size.patience))]
+
+
+Size = RoundSize  # Its name in the pickles of earlier releases.

@@ -13,7 +13,7 @@ from spiel_swap.methods.search import Loop, Search
 
 _WORK_PER_PLAYER, _WORK_PER_SEQUENCE = 12_000, 12  # Nanoseconds in CFR, besides its rewards.
 _BEST_PACE = 2  # At best, CFR's gap falls about as the iterations to this power.
-_HEAD_START = 1 / 8  # CFR first gets this share of the program's work, as it may speed up.
+_HEAD_START = 1 / 8  # CFR first runs for this share of the program's time, as it may speed up.
 _ALLOWANCE = 3  # HiGHS may take this many times the work expected. Each failure triples both.
 
 
@@ -27,7 +27,7 @@ class SequenceFormProgram:
         self._work_per_iteration += _WORK_PER_SEQUENCE * sum(game.num_actions)
 
     def is_due(self, cfr: Loop) -> bool:
-        """Whether it now looks sooner than more of CFR."""
+        """Whether the program is now expected to finish sooner than CFR would."""
         target, spent = self._search.goal.target, cfr.iterations * self._work_per_iteration
         growth = (cfr.last.lowest_gap / target) ** (1 / _BEST_PACE) if target else math.inf
         # A run that has outlasted its forecasts may well go on for as long again.
@@ -35,7 +35,7 @@ class SequenceFormProgram:
         return spent >= _HEAD_START * self._work and left >= self._work
 
     def solve(self) -> None:
-        """Offers the minimax strategies, unless HiGHS overruns. It is then due again later."""
+        """Offers the minimax strategies, unless HiGHS is too slow. It is then tried again later."""
         search = self._search
         plans = minimax_plans(self._game, search.budget.check, _ALLOWANCE * self._work)
         self._work *= _ALLOWANCE if plans is None else math.inf

@@ -1,7 +1,8 @@
 """Turns a device that narrowly misses epsilon into one that does not.
 
-Gaps are convex and scores are concave. So a blend of a safe device and a bolder one is at least as
-good, in both, as the point between them. That makes three rounds of Sheriff 1.7 times as fast.
+A blend plays one of two devices at random: a safe one with a lower gap, or a bold one with a higher
+score. Gaps are convex and scores are concave, so in both it is at least as good as the weighted
+mean of the two. This is ours, and makes three rounds of Sheriff 1.7 times as fast.
 """
 
 import itertools
@@ -11,7 +12,7 @@ from spiel_swap.methods.search import Search
 from spiel_swap.methods.search.goals import BestScore, Offer
 
 _MARGIN = 0.99  # A blend aims at this share of the target, so that rounding cannot carry it past.
-_KEPT = 3  # On each side of the target.
+_KEPT = 3  # The devices that are kept with a gap below the target, and also above it.
 
 
 class Blender:

@@ -1,11 +1,12 @@
 """Proves a bound on the best equilibrium of a two-player tree with no private chance.
 
-The correlation plans of such a tree are known exactly, so a mediator can learn over them with no
-fear of a local optimum. Its deviators' multipliers then tend to a tight bound.
+Its correlation plans form a known polytope (von Stengel and Forges, 2008). A mediator
+that learns over it meets no local optimum, so its deviators' multipliers tend to a tight bound.
 """
 
 import functools
 import math
+from collections.abc import Iterator
 
 from spiel_swap._util.arrays import Floats
 from spiel_swap.algorithms.bounds.proofs import ConvexLagrangian, LinearForm, prove
@@ -18,24 +19,27 @@ from spiel_swap.algorithms.lagrangian.forms import has_too_many_moves
 from spiel_swap.device import Device
 from spiel_swap.evaluation.concepts import Concept
 from spiel_swap.games.extensive import ExtensiveGame
-from spiel_swap.methods.search import IterativeSolver, Loop, Search, Task
+from spiel_swap.methods.optimal.steps import run
+from spiel_swap.methods.search import IterativeSolver, Loop, Search, Stage
 from spiel_swap.methods.search.search import Proof
 
 STEP_OVERHEAD = 150_000  # Nanoseconds that Python spends on an iteration of any size.
 _MOST_PAIRS = 4_000_000  # Setting these up takes about five seconds.
-_SETTLED = 2  # In epsilons: the distance of its own score from the bound at which it is done.
-_NEAR = 5  # In epsilons. This near to where the bound is heading, only the proof is lacking.
+_SETTLED = 2  # In epsilons. It stops when its own mediator's score is this near to the bound.
+_NEAR = 5  # In epsilons. A device this near to the estimate lacks only the proof.
 
 
 class Prover(IterativeSolver):
-    """It has no device of its own, and runs only for the work that it is lent.
+    """Learns the multipliers that prove an upper bound. It offers no device.
+
+    The local search gives it a share of its running time.
 
     Attributes:
-        estimate: About where the bound will end.
+        estimate: About the value to which the bound is converging.
     """
 
     label = "saddle"
-    spacing = 64  # Averages renew themselves between checkpoints this far apart.
+    spacing = 64  # An average weighs late iterates most, and is mostly new after so many.
 
     @classmethod
     def of(cls, search: Search, game: ExtensiveGame, criteria: Floats) -> "Prover | None":
@@ -68,10 +72,14 @@ class Prover(IterativeSolver):
         self._loop = Loop(search, self, until=lambda _: not self._is_wanted())
         self._credit, self._is_settled, self.estimate = 0.0, False, math.inf
 
-    def lend(self, nanoseconds: float) -> list[Task]:
-        """The task of working for about that long; or for as long as only the proof is lacking."""
+    def grant(self, nanoseconds: float) -> bool:
+        """Adds to the time that it may take, and says whether it has work to do."""
         self._credit += nanoseconds
-        return [self._loop] if self._is_wanted() else []
+        return self._is_wanted()
+
+    def work(self) -> Iterator[Stage]:
+        """Runs until its time is used up; or for longer, while only the proof is lacking."""
+        return run(self._search, self._loop)
 
     def step(self) -> None:
         self._lagrangian.step()
@@ -83,7 +91,7 @@ class Prover(IterativeSolver):
     def own_gap(self) -> float:
         return math.inf
 
-    def review(self, loop: Loop) -> list[Task]:
+    def review(self, loop: Loop) -> None:
         search, lagrangian = self._search, self._lagrangian
         multipliers = [own.mean_multipliers[:, 0] for own in lagrangian.deviators]
         proof = Proof(functools.partial(self._bound, lagrangian.criteria.mean.copy()), multipliers)
@@ -94,7 +102,6 @@ class Prover(IterativeSolver):
             own.raise_limits()
         self.estimate = min(score, bound)
         self._is_settled = gap <= target and bound - score <= _SETTLED * target
-        return []
 
     def _is_wanted(self) -> bool:
         is_all_that_lacks = self._search.score >= self.estimate - _NEAR * self._search.goal.target

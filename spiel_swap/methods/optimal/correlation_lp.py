@@ -1,4 +1,7 @@
-"""The best equilibrium of a small tree, by a linear program over its correlation plans."""
+"""The best equilibrium of a small tree, by a linear program over its correlation plans.
+
+The program is that of von Stengel and Forges (2008).
+"""
 
 import numpy as np
 

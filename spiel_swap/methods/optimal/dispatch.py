@@ -1,6 +1,5 @@
 """Which solver pursues an objective when, and why."""
 
-import functools
 import math
 from collections.abc import Iterator
 
@@ -18,64 +17,79 @@ from spiel_swap.methods.optimal.lp import (
     program_size,
     solve_over_profiles,
 )
-from spiel_swap.methods.search import Loop, Schedule, Search, Stage, Task
+from spiel_swap.methods.optimal.steps import run, stop_if_done, until_done
+from spiel_swap.methods.search import Loop, Search, Stage
 from spiel_swap.methods.search.goals import BestScore, ConstantSumScore
 from spiel_swap.methods.search.penalties import Softening, Steps, has_penalties
 
 _MOST_MULTIPLIERS = 20_000_000  # A first-order method holds about ten copies of them.
-_MOST_ROWS = 1500  # These take a second or two. For a program that needs more, Halpern wins.
-_ENTROPY_SOFTENING = 1000  # The most entropy moves with a penalty's size until it is about this.
+_MOST_ROWS = 1500  # HiGHS takes a second or two for so many. Beyond, Halpern's method is faster.
+_ENTROPY_SOFTENING = 1000  # In ordinary payoffs. Beyond it, a penalty's size hardly matters.
 
 
 def best_equilibrium(search: Search, any_equilibrium: Steps) -> Iterator[Stage]:
-    """Refuses what cannot be done, at once, and returns the steps."""
+    """Refuses at once an objective that is out of reach, and returns the steps that pursue it."""
     assert isinstance(search.goal, BestScore)
     _check_reach(search)
     # With a constant sum, all equilibria pay the same.
     if isinstance(search.goal, ConstantSumScore) and not is_tiny(search):
         search.goal.stops_early = True
         return any_equilibrium(search)
-    # Any equilibrium comes before long work, so that a run that is cut short has one to return.
-    feasible = _UntilReached(search, any_equilibrium(search))
-    return Schedule(search, functools.partial(_exact_programs, search, feasible), feasible)
+    return until_done(search, _pursue(search, any_equilibrium(search)))
 
 
-def _exact_programs(search: Search, feasible: Task) -> list[Task]:
-    """A linear program gives the exact optimum and its proof, so it goes first if it is quick."""
-    assert search.objective is not None
-    iterate = functools.partial(_iterate, search)
-    if search.objective.is_entropy:
-        return [iterate] if is_tiny(search) else [feasible, iterate]
-    if is_tiny(search) and solve_over_profiles(search, search.objective):
-        return []
-    if _is_listed(search):
-        return [feasible, functools.partial(_larger_program, search, iterate)]
-    return [] if solve_over_plans(search, QUICK_TUPLES) else [feasible, iterate]
+def _pursue(search: Search, feasible: Iterator[Stage]) -> Iterator[Stage]:
+    """A linear program gives the exact optimum and its proof, so it goes first if it is quick.
+
+    Any equilibrium comes before long work, so that a run that is cut short has one to return.
+    """
+    objective = search.objective
+    assert objective is not None
+    if objective.is_entropy:
+        if not is_tiny(search):
+            yield from _until_reached(search, feasible)
+        yield from _iterate(search)
+    elif is_tiny(search) and solve_over_profiles(search, objective):
+        pass
+    elif _is_listed(search):
+        yield from _until_reached(search, feasible)
+        most_rows = _MOST_ROWS if _suits_halpern(search) else math.inf
+        if not solve_over_profiles(search, objective, most_rows):
+            yield from _iterate(search)
+    elif not solve_over_plans(search, QUICK_TUPLES):
+        yield from _until_reached(search, feasible)
+        yield from _iterate(search)
+    yield from _until_reached(search, feasible)
 
 
-def _larger_program(search: Search, otherwise: Task) -> list[Task]:
-    assert search.objective is not None
-    most_rows = _MOST_ROWS if _suits_halpern(search) else math.inf
-    return [] if solve_over_profiles(search, search.objective, most_rows) else [otherwise]
+def _until_reached(search: Search, stages: Iterator[Stage]) -> Iterator[Stage]:
+    """Takes ``stages`` until the best device is within the target. They may be taken up again."""
+    stop_if_done(search)
+    while not search.reached and (stage := next(stages, None)):
+        stop_if_done(search)
+        yield stage
+    stop_if_done(search)
 
 
-def _iterate(search: Search) -> list[Task]:
-    """The iterative solver for this game and objective."""
+def _iterate(search: Search) -> Iterator[Stage]:
+    """Runs the iterative solver for this game and objective."""
     assert isinstance(search.goal, BestScore)
+    stop_if_done(search)
     is_entropy = search.goal.objective.is_entropy
     search.goal.stops_early = not is_entropy  # Entropy is flat at its top, so it is solved in full.
     if has_penalties(search):
         factor = {"factor": _ENTROPY_SOFTENING} if is_entropy else {}
-        return [Softening(search, _iterative_steps, optimises=True, **factor)]
-    if is_entropy:
-        return most_entropy(search)
-    if _is_listed(search) and _suits_halpern(search):
-        return [Loop(search, FirstOrder(search))]
-    return [LocalSearch(search)] if isinstance(search.game, ExtensiveGame) else []
+        yield from run(search, Softening(search, _iterate_softened, optimises=True, **factor))
+    elif is_entropy:
+        yield from most_entropy(search)
+    elif _is_listed(search) and _suits_halpern(search):
+        yield from run(search, Loop(search, FirstOrder(search)))
+    elif isinstance(search.game, ExtensiveGame):
+        yield from LocalSearch(search).rounds()
 
 
-def _iterative_steps(search: Search) -> Iterator[Stage]:
-    return Schedule(search, functools.partial(_iterate, search))
+def _iterate_softened(search: Search) -> Iterator[Stage]:
+    return until_done(search, _iterate(search))
 
 
 def _check_reach(search: Search) -> None:
@@ -113,14 +127,3 @@ def _has_room_for_multipliers(search: Search) -> bool:
     counts = [treeplex.num_strategies for treeplex in search.game.treeplexes]
     is_coarse = simplest(search.concept, search.game) == "cce"
     return is_coarse or sum(count * count for count in counts) <= _MOST_MULTIPLIERS
-
-
-class _UntilReached:
-    """The task of taking ``stages`` until the best device is within the target."""
-
-    def __init__(self, search: Search, stages: Iterator[Stage]) -> None:
-        self._search, self._stages = search, stages
-
-    def __call__(self) -> list[Task]:
-        stage = None if self._search.reached else next(self._stages, None)
-        return [] if stage is None else [lambda: stage, self]

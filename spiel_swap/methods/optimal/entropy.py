@@ -16,16 +16,17 @@ from spiel_swap.device import Device
 from spiel_swap.games.base import Game
 from spiel_swap.methods.optimal.blends import Blender
 from spiel_swap.methods.optimal.lp import NormalForm
-from spiel_swap.methods.search import IterativeSolver, Loop, Search, Task
+from spiel_swap.methods.optimal.steps import run
+from spiel_swap.methods.search import IterativeSolver, Loop, Search, Stage
 from spiel_swap.methods.search.search import Proof
 
-_OUTLIER = 100  # Times the median payoff. Larger ones do not loosen the precision.
-_PRECISION = 1e-8  # As a share of the payoff range. A loose gap would blur the choice.
+_OUTLIER = 100  # A payoff this many times the median is left out of the range of payoffs.
+_PRECISION = 1e-8  # Of that range. Near the top, very different devices have almost one entropy.
 _PATIENCE = 2000  # Iterations, after which a game too large for Newton settles for epsilon.
 
 
-def most_entropy(search: Search) -> list[Task]:
-    """One small program per player if the game has a constant sum, and otherwise the dual."""
+def most_entropy(search: Search) -> Iterator[Stage]:
+    """Solves one small program a player if the game has a constant sum, and else the dual."""
     assert search.objective is not None
     form = NormalForm(search.game, search.concept, f"The objective {search.objective}")
     entropy = search.objective.entropy(form.matrix.num_actions)
@@ -33,12 +34,12 @@ def most_entropy(search: Search) -> list[Task]:
     if is_constant_sum and (found := best_product(form.incentives, entropy, search.budget.check)):
         search.prove(found.bound)
         if search.goal.is_enough(search.submit("dual", form.device(found.joint), is_final=True)):
-            return []
-    return [Loop(search, _Dual(search, form))]
+            return
+    yield from run(search, Loop(search, _Dual(search, form)))
 
 
 class _Dual(IterativeSolver):
-    """Gradient steps on the dual, and then Newton steps if those crawl."""
+    """Gradient steps on the dual, and then Newton steps if those converge slowly."""
 
     label = "dual"
     spacing, growth = 256, 1.5  # Small games have finished by the first checkpoint.
@@ -59,25 +60,24 @@ class _Dual(IterativeSolver):
         if iterate is not None and iterate.error < self._best.error:
             self._best = iterate
         self.is_finished = iterate is None or self._best.error <= self._tolerance
-        if self.is_finished:  # The last device is then held to its own bound.
+        if self.is_finished:  # So the last device is judged against the bound that it gives.
             self._prove()
 
     def device(self) -> Device:
         return self._form.device(self._best.joint)
 
-    def review(self, loop: Loop) -> list[Task]:
+    def review(self, loop: Loop) -> None:
         if not self.is_finished:
             self._prove()
             self._blender.blend(loop.offers)
-        return []
 
     def _all_iterates(self) -> Iterator[Iterate]:
         incentives = self._form.incentives
         newton = InteriorPoint(incentives, self._entropy)
         descent = descend(incentives, self._entropy)
         if math.isfinite(newton.cost):
-            crawls = self._search.rewards.source().is_constant_sum
-            yield from itertools.islice(descent, 1 if crawls else int(newton.cost))
+            is_slow = self._search.rewards.source().is_constant_sum
+            yield from itertools.islice(descent, 1 if is_slow else int(newton.cost))
             yield from newton.iterates(self._tolerance)
             return
         yield from itertools.islice(descent, _PATIENCE)

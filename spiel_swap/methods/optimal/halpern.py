@@ -12,12 +12,12 @@ from spiel_swap.device import Device
 from spiel_swap.games.base import Game
 from spiel_swap.methods.optimal.blends import Blender
 from spiel_swap.methods.optimal.lp import NormalForm
-from spiel_swap.methods.search import IterativeSolver, Loop, Search, Task
+from spiel_swap.methods.search import IterativeSolver, Loop, Search
 from spiel_swap.methods.search.search import Proof
 
 
 class FirstOrder(IterativeSolver):
-    """``Halpern``, which runs until its own multipliers prove it optimal."""
+    """``Halpern`` (Lu and Yang, 2024), which runs until its own multipliers prove it optimal."""
 
     label = "halpern"
     spacing, growth = 50, 1.04  # An audit costs about twenty iterations.
@@ -34,11 +34,10 @@ class FirstOrder(IterativeSolver):
     def device(self) -> Device:
         return self._form.device(self._halpern.joint())
 
-    def review(self, loop: Loop) -> list[Task]:
+    def review(self, loop: Loop) -> None:
         mix, multipliers = self._halpern.multipliers()
         self._search.prove_with(Proof(functools.partial(self._bound, mix), multipliers))
         self._blender.blend(loop.offers)
-        return []
 
     def _program_of(self, game: Game) -> tuple[Incentives, Floats, Floats]:
         search = self._search

@@ -1,10 +1,14 @@
 """The best equilibrium of a large tree: ever larger rounds of local search, beside a proof.
 
-Each round lets a device's atoms and weights learn against deviators, on the mediator's Lagrangian.
+In each round, a device's atoms and weights learn against deviators, on the mediator's Lagrangian
+(Zhang et al., 2023). With a fixed number of atoms that problem is not convex, so a round may end at
+a local optimum. The rounds, their starting points and their stopping rules are ours.
 """
 
 import functools
+import itertools
 import math
+from collections.abc import Generator, Iterator
 
 from spiel_swap.algorithms.lagrangian.forms import Atoms, Mediators
 from spiel_swap.algorithms.lagrangian.mediator import MovingAtoms
@@ -12,133 +16,187 @@ from spiel_swap.algorithms.lagrangian.seeds import Seeds
 from spiel_swap.device import Device, product_device
 from spiel_swap.evaluation.concepts import simplest
 from spiel_swap.games.extensive import ExtensiveGame
-from spiel_swap.methods.feasible.rounds import Play, Size
+from spiel_swap.methods.feasible.rounds import Play, RoundSize
 from spiel_swap.methods.optimal.blends import Blender
 from spiel_swap.methods.optimal.bounds import STEP_OVERHEAD, Prover
 from spiel_swap.methods.optimal.correlation_lp import solve_over_plans
 from spiel_swap.methods.optimal.reweight import ScoredWeights, tilted_play
-from spiel_swap.methods.search import IterativeSolver, Loop, Search, Task
+from spiel_swap.methods.optimal.steps import run, stop_if_done
+from spiel_swap.methods.search import IterativeSolver, Loop, Search, Stage
 from spiel_swap.methods.search.goals import BestScore
 from spiel_swap.optimality import OPTIMAL_EPSILONS
 
 _FIRST_ATOMS, _ATOM_GROWTH = 16, 4  # Too few atoms stall below the optimum, and many are slow.
-_FIRST_ITERATIONS, _ITERATION_GROWTH = 4000, 1.5  # A round ends by then.
-_LOOSELY, _FIRMLY = 1, 10  # The inertia of atoms that are given.
+_FIRST_ITERATIONS, _ITERATION_GROWTH = 4000, 1.5  # The most iterations of each round.
+_LOOSELY, _FIRMLY = 1, 10  # The inertia of atoms that are carried into a round.
 
-_SEEDS, _SEEDED_ATOMS = (
-    32,
-    4,
-)  # Seeded atoms make Sheriff three times as fast. More crowd others out.
-_SEED_PATIENCE = 24  # Iterations without a better seed, after which the search for them stops,
-_SEED_WORK = 1e9  # unless it has already taken about this many nanoseconds.
+_SEEDS = 32  # The pure profiles that are improved at once.
+_SEEDED_ATOMS = 4  # Starting from so many makes Sheriff three times as fast. More do not help.
+_SEED_PATIENCE = 24  # The search for seeds stops after so many iterations without a better one,
+_SEED_WORK = 1e9  # or after about this many nanoseconds.
 
 # Under ``ce`` a round soon settles in one of many local optima. So short restarts find several, and
-# the round then weighs the atoms of them all, held firmly, with high limits, while it cools. On
-# Bayesian games, the restarts and the cooling each add a fifth to the value.
+# the round then starts from the atoms of them all. On Bayesian games, the restarts and the cooling
+# each add a fifth to the value.
 _RESTARTS, _RESTART_ATOMS, _RESTART_ITERATIONS = 3, 64, 400
-_RESTART_LIMITS, _WEIGHING_LIMITS = 3, 9  # Times the first limits of the multipliers.
-_FIRST_COOLING, _COOLING = 400, 2  # From then on, each checkpoint doubles the atoms' regrets.
+_RESTART_LIMITS, _WEIGHING_LIMITS = 3, 9  # Times the usual upper limits of the multipliers.
+_FIRST_COOLING, _COOLING = 400, 2  # From that iteration, each checkpoint doubles the inertia.
 _COLD = 1200  # By this iteration it has settled, and goes on only if it is about to be the best.
 
-_LEVELLED = 3e-3  # Of all that the search has gained: what doubling a levelled round's length adds.
-_TOO_FEW_ATOMS = 0.3  # Of the way to a tight bound. Leaving such rounds halves Battleship's time.
-_PROOF_SHARE, _LOOSE_PROOF_SHARE = 0.5, 0.2  # Of the rounds' work.
-_PATIENCE, _PATIENCE_WHEN_TIGHT = 2, 4  # Rounds in a row without a gain, after which it ends.
-_SMALL_GAIN = 1e-3  # As a share of all that the search has gained.
+_LEVELLED = 3e-3  # A round ends when doubling its length adds less than this share of all gains.
+_TOO_FEW_ATOMS = (
+    0.3  # Or less than this share of the way to the bound. It halves Battleship's time.
+)
+_PROOF_SHARE, _LOOSE_PROOF_SHARE = 0.5, 0.2  # The prover's time, as a share of the rounds'.
+_PATIENCE, _PATIENCE_WHEN_TIGHT = 2, 4  # The search ends after so many rounds without a gain.
+_SMALL_GAIN = 1e-3  # Less than this share of all gains so far counts as none.
 _MOST_RELAXED = 40_000  # Tuples, for a last try at a bound. HiGHS then takes up to a minute.
 
 
 class LocalSearch:
-    """The task of running rounds, until the bound is met or they stop gaining.
-
-    Attributes:
-        first_score: That of the best device before the first round.
-    """
+    """What the rounds share. ``rounds`` is the algorithm."""
 
     def __init__(self, search: Search) -> None:
         assert isinstance(search.game, ExtensiveGame) and isinstance(search.goal, BestScore)
-        self.search, self._game, self._goal = search, search.game, search.goal
+        self._search, self._game, self._goal = search, search.game, search.goal
         self._criteria = search.goal.objective.criteria(search.game.num_players)
-        self.mediators = Mediators(self._game, self._criteria, simplest(search.concept, self._game))
-        self.blender, self.first_score = Blender(search), search.best.score
-        count = min(_SEEDS, self.mediators.most_atoms * self._game.num_players)
+        concept = simplest(search.concept, self._game)
+        self._mediators = Mediators(self._game, self._criteria, concept)
+        self._blender, self._first_score = Blender(search), search.best.score
+        count = min(_SEEDS, self._mediators.most_atoms * self._game.num_players)
         self._seeds = Seeds(self._game, self._criteria.mean(axis=0), count, search.rng)
-        self._kept: list[Atoms] = []  # Those of the round that came highest.
-        self._kept_score, self._reweighted_score = -math.inf, math.inf
-        self._index = self._misses = 0
+        self._kept: list[Atoms] = []  # The atoms of the best round so far.
+        self._kept_worth = -math.inf
 
-    @functools.cached_property
-    def prover(self) -> Prover | None:
-        """It is made only when it is first needed, since that can take seconds."""
-        return Prover.of(self.search, self._game, self._criteria)
+    def rounds(self) -> Iterator[Stage]:
+        """Runs rounds until the bound is met, or they stop gaining."""
+        search, is_table = self._search, self._mediators.is_table
+        reweighted_score, misses = math.inf, 0
+        for index in itertools.count():
+            stop_if_done(search)
+            score_before, size = search.score, RoundSize.of(search, index + 1)
+            # Reweighted play is tried again only for as long as it gives the best device.
+            play = None
+            if is_table and size.atoms and reweighted_score >= score_before - search.goal.target:
+                play = tilted_play(search, self._game, self._criteria, size)
 
-    @property
-    def has_tight_bound(self) -> bool:
-        """Whether the bound tends to the best equilibrium's score."""
-        return not self.mediators.is_table and self.prover is not None
+            yield from run(search, Loop(search, _SeedSearch(search, self._seeds)))
+            if play is not None:
+                reweighted_score = yield from self._reweight(play, size)
+            if is_table and index > 0:
+                mediator, can_grow = (yield from self._start_from_restarts()), False
+            else:
+                mediator, can_grow = self._start_from_seeds(index)
+            most_iterations = _FIRST_ITERATIONS * _ITERATION_GROWTH**index
+            loop = yield from self._ascend(mediator, most_iterations, can_grow)
+            self._keep_if_best(mediator, loop)
 
-    def __call__(self) -> list[Task]:
-        search, self._score_before = self.search, self.search.score
-        tasks: list[Task] = [Loop(search, _SeedSearch(search, self._seeds))]
-        size = Size.of(search, self._index + 1)
-        leads = self._reweighted_score >= search.score - search.goal.target
-        if self.mediators.is_table and size.atoms and leads:
-            play = tilted_play(search, self._game, self._criteria, size)
-            tasks += [Loop(search, play), functools.partial(self._reweight, play, size)]
-        has_restarts = self.mediators.is_table and self._index
-        return [*tasks, self._restart if has_restarts else self._start_from_seeds]
-
-    def _reweight(self, play: Play, size: Size) -> list[Task]:
-        loop = Loop(
-            self.search, ScoredWeights(self.search, self.blender, self._criteria, play, size)
-        )
-        return [loop, lambda: setattr(self, "_reweighted_score", loop.last.score)]
-
-    def _start_from_seeds(self) -> list[Task]:
-        count = min(_FIRST_ATOMS * _ATOM_GROWTH**self._index, self.mediators.most_atoms)
-        seeds = Atoms(self._seeds.best(min(_SEEDED_ATOMS, count // 2)), _LOOSELY)
-        mediator = self.mediators.random_start(count, self.search.rng, [*self._kept, seeds])
-        return self._ascend(mediator, can_grow=count < self.mediators.most_atoms)
-
-    def _restart(self, found: tuple[MovingAtoms, ...] = ()) -> list[Task]:
-        """Runs one more short restart; or after the last, a round on the atoms of them all."""
-        mediators, rng = self.mediators, self.search.rng
-        if len(found) < _RESTARTS:
-            mediator = mediators.random_start(_RESTART_ATOMS, rng, [], _RESTART_LIMITS)
-            loop = Loop(self.search, _Restart(mediator), until=lambda _: True)
-            return [loop, functools.partial(self._restart, (*found, mediator))]
-        given = [*self._kept, *(Atoms(one.heaviest(_RESTART_ATOMS), _FIRMLY) for one in found)]
-        count = sum(atoms.plans[0].shape[1] for atoms in given)
-        return self._ascend(mediators.random_start(count, rng, given, _WEIGHING_LIMITS), False)
-
-    def _ascend(self, mediator: MovingAtoms, can_grow: bool) -> list[Task]:
-        ascent = _Ascent(
-            self, mediator, _FIRST_ITERATIONS * _ITERATION_GROWTH**self._index, can_grow
-        )
-        loop = Loop(self.search, ascent, until=ascent.should_stop)
-        return [loop, functools.partial(self._end_round, mediator, loop)]
-
-    def _end_round(self, mediator: MovingAtoms, loop: Loop) -> list[Task]:
-        search, mediators = self.search, self.mediators
-        mediators.keep_limits(mediator)
-        price = max(float(own.mean_multipliers.max(initial=0)) for own in mediator.deviators)
-        worth = loop.last.score - price * loop.last.gap  # About what closing the gap would leave.
-        if worth > self._kept_score:
-            plans = mediator.heaviest(max(mediators.most_atoms // 2, 1))
-            self._kept = [Atoms(plans, _FIRMLY if mediators.is_table else _LOOSELY)]
-            self._kept_score = worth
-        small = max(search.goal.target, _SMALL_GAIN * (search.score - self.first_score))
-        self._misses = 0 if search.score - small >= self._score_before else self._misses + 1
-        self._index += 1
-        if self._misses < (_PATIENCE_WHEN_TIGHT if self.has_tight_bound else _PATIENCE):
-            return [self]
+            small = max(search.goal.target, _SMALL_GAIN * (search.score - self._first_score))
+            misses = 0 if search.score - small >= score_before else misses + 1
+            if misses >= (_PATIENCE_WHEN_TIGHT if self._has_tight_bound else _PATIENCE):
+                break
         if not self._goal.is_priced:
             solve_over_plans(search, _MOST_RELAXED)
-        return []
+
+    def _reweight(self, play: Play, size: RoundSize) -> Generator[Stage, None, float]:
+        """Plays, finds the best weights on that play's pure strategies, and gives the score."""
+        search = self._search
+        yield from run(search, Loop(search, play))
+        loop = Loop(search, ScoredWeights(search, self._blender, self._criteria, play, size))
+        yield from run(search, loop)
+        return loop.last.score
+
+    def _start_from_seeds(self, index: int) -> tuple[MovingAtoms, bool]:
+        """A mediator with the kept atoms, the best seeds and random ones; and if more would fit."""
+        mediators = self._mediators
+        count = min(_FIRST_ATOMS * _ATOM_GROWTH**index, mediators.most_atoms)
+        seeds = Atoms(self._seeds.best(min(_SEEDED_ATOMS, count // 2)), _LOOSELY)
+        mediator = mediators.random_start(count, self._search.rng, [*self._kept, seeds])
+        return mediator, count < mediators.most_atoms
+
+    def _start_from_restarts(self) -> Generator[Stage, None, MovingAtoms]:
+        """A mediator with the kept atoms, and those of some short runs from random ones."""
+        search, mediators, given = self._search, self._mediators, self._kept.copy()
+        for _ in range(_RESTARTS):
+            mediator = mediators.random_start(_RESTART_ATOMS, search.rng, [], _RESTART_LIMITS)
+            yield from run(search, Loop(search, _Restart(mediator), until=_each_checkpoint))
+            given.append(Atoms(mediator.heaviest(_RESTART_ATOMS), _FIRMLY))
+        count = sum(atoms.plans[0].shape[1] for atoms in given)
+        return mediators.random_start(count, search.rng, given, _WEIGHING_LIMITS)
+
+    def _ascend(
+        self, mediator: MovingAtoms, most_iterations: float, can_grow: bool
+    ) -> Generator[Stage, None, Loop]:
+        """Lets the mediator learn, checkpoint by checkpoint, until it stops gaining."""
+        search = self._search
+        loop = Loop(search, _Ascent(mediator), until=_each_checkpoint)
+        while True:
+            yield from run(search, loop)
+            if loop.last.gap > search.goal.target:
+                for deviators in mediator.deviators:
+                    deviators.raise_limits()
+            if self._mediators.is_table and loop.iterations >= _FIRST_COOLING:
+                mediator.cool(_COOLING)
+            yield from self._blend_and_prove(mediator, loop)
+            if loop.iterations >= most_iterations or self._has_stopped_gaining(loop, can_grow):
+                return loop
+
+    def _blend_and_prove(self, mediator: MovingAtoms, loop: Loop) -> Iterator[Stage]:
+        """Gives the prover its share of the time. A new bound may make another blend the best."""
+        share = _PROOF_SHARE if self._has_tight_bound else _LOOSE_PROOF_SHARE
+        work = (loop.iterations - loop.marks[-2].iteration) * (mediator.work + STEP_OVERHEAD)
+        prover = self._prover if self._prover and self._prover.grant(share * work) else None
+        self._blend(loop)
+        if prover:
+            yield from prover.work()
+        self._blend(loop)
+
+    def _blend(self, loop: Loop) -> None:
+        self._blender.blend(loop.offers)
+        stop_if_done(self._search)
+
+    def _has_stopped_gaining(self, loop: Loop, can_grow: bool) -> bool:
+        """Whether a round has levelled off within the target, or will not reach the best score."""
+        search, (_, _, gap, score) = self._search, loop.last
+        target, gain = search.goal.target, abs(score - loop.earlier(2).score)
+        if gap <= target and gain <= max(target, _LEVELLED * abs(score - self._first_score)):
+            return True
+        if self._mediators.is_table:
+            is_promising = gap <= OPTIMAL_EPSILONS * target and score > search.score
+            return loop.iterations > _COLD and not is_promising
+        distance = self._prover.estimate - score if self._prover else math.inf
+        is_short = OPTIMAL_EPSILONS * (target + gap) < distance < math.inf
+        return can_grow and is_short and gain < _TOO_FEW_ATOMS * distance
+
+    def _keep_if_best(self, mediator: MovingAtoms, loop: Loop) -> None:
+        """Keeps a round's heaviest atoms if it scores best, once its gap is charged for."""
+        mediators = self._mediators
+        mediators.keep_limits(mediator)
+        price = max(float(own.mean_multipliers.max(initial=0)) for own in mediator.deviators)
+        worth = loop.last.score - price * loop.last.gap
+        if worth > self._kept_worth:
+            plans = mediator.heaviest(max(mediators.most_atoms // 2, 1))
+            self._kept = [Atoms(plans, _FIRMLY if mediators.is_table else _LOOSELY)]
+            self._kept_worth = worth
+
+    @functools.cached_property
+    def _prover(self) -> Prover | None:
+        """It is made only when it is first needed, since that can take seconds."""
+        return Prover.of(self._search, self._game, self._criteria)
+
+    @property
+    def _has_tight_bound(self) -> bool:
+        """Whether the prover's bound tends to the best equilibrium's score."""
+        return not self._mediators.is_table and self._prover is not None
+
+
+def _each_checkpoint(_: Loop) -> bool:
+    """The rule under which a loop hands back at each checkpoint."""
+    return True
 
 
 class _SeedSearch(IterativeSolver):
-    """Pure profiles that score well. Only they find the shared code of a trading game."""
+    """Looks for pure profiles that score well. Random atoms never find a signalling convention."""
 
     label = "best_response"
     spacing = math.inf
@@ -176,42 +234,10 @@ class _Restart(IterativeSolver):
 
 
 class _Ascent(_Restart):
-    """A whole round. After each checkpoint, the proof gets its share of the work."""
+    """The long run of a round."""
 
-    spacing = 64  # Averages renew themselves between checkpoints this far apart.
-
-    def __init__(
-        self, owner: LocalSearch, mediator: MovingAtoms, most_iterations: float, can_grow: bool
-    ) -> None:
-        super().__init__(mediator)
-        self._owner, self._most_iterations, self._can_grow = owner, most_iterations, can_grow
+    spacing = 64  # An average weighs late iterates most, and is mostly new after so many.
 
     def devices(self) -> list[Device]:
-        """Near the end the latest device is often the better one. It halves Sheriff's time."""
+        """Near the end, the latest device often beats the average. It halves Sheriff's time."""
         return [self._mediator.average(), self._mediator.latest()]
-
-    def review(self, loop: Loop) -> list[Task]:
-        owner, mediator = self._owner, self._mediator
-        for own in mediator.deviators if loop.last.gap > loop.search.goal.target else ():
-            own.raise_limits()
-        if owner.mediators.is_table and loop.iterations >= _FIRST_COOLING:
-            mediator.cool(_COOLING)
-        share = _PROOF_SHARE if owner.has_tight_bound else _LOOSE_PROOF_SHARE
-        work = (loop.iterations - loop.marks[-2].iteration) * (mediator.work + STEP_OVERHEAD)
-        proof = owner.prover.lend(share * work) if owner.prover else []
-        blend = functools.partial(owner.blender.blend, loop.offers)
-        return [blend, *proof, blend]
-
-    def should_stop(self, loop: Loop) -> bool:
-        """Whether it has levelled off within the target, or will not get anywhere."""
-        owner, search, (_, _, gap, score) = self._owner, loop.search, loop.last
-        target, gain = search.goal.target, abs(score - loop.earlier(2).score)
-        level = max(target, _LEVELLED * abs(score - owner.first_score))
-        if (gap <= target and gain <= level) or loop.iterations >= self._most_iterations:
-            return True
-        if owner.mediators.is_table:
-            is_promising = gap <= OPTIMAL_EPSILONS * target and score > search.score
-            return loop.iterations > _COLD and not is_promising
-        distance = owner.prover.estimate - score if owner.prover else math.inf
-        is_short = OPTIMAL_EPSILONS * (target + gap) < distance < math.inf
-        return self._can_grow and is_short and gain < _TOO_FEW_ATOMS * distance

@@ -129,7 +129,7 @@ def is_tiny(search: Search) -> bool:
 
 
 def solve_for_any(search: Search) -> None:
-    """Offers some exact equilibrium. The best welfare avoids penalties, so its gap is decided."""
+    """Offers an exact equilibrium. That of best welfare avoids penalties, which blur a gap."""
     is_solved = solve_over_profiles(search, Objective("max_welfare"))
     if is_solved and search.gap <= _ROUNDING * ordinary_spans(search.game).max():
         search.goal.target = max(search.goal.target, search.gap)  # Nothing could do better.
@@ -138,9 +138,9 @@ def solve_for_any(search: Search) -> None:
 def solve_over_profiles(search: Search, objective: Objective, most_rows: float = math.inf) -> bool:
     """Offers the solution of the linear program, and says whether it found one.
 
-    Where the audit or the bound faults HiGHS's solution, the program is solved again, exactly.
-    So it is where the solution may rest on a huge penalty as a threat: one that nobody would carry
-    out still passes the audit, since it is so rare.
+    If HiGHS's solution fails the audit or misses the bound, the program is solved again in exact
+    arithmetic. So it is too if the solution may use a huge penalty as a threat: such a threat is so
+    rare that it passes the audit even if nobody would carry it out.
     """
     game, check = search.game, search.budget.check
     purpose = "An objective" if search.objective else "A linear program"
@@ -171,7 +171,7 @@ def _offer(search: Search, form: NormalForm, objective: Objective, solution: Sol
 
 
 def _offer_minimax(search: Search, objective: Objective) -> bool:
-    """The equilibria of a two-player constant-sum game all pay the same, so Nash's will do."""
+    """Offers a Nash equilibrium: with two players and a constant sum, all pay the same."""
     game = search.game
     if not isinstance(game, MatrixGame | ExtensiveGame) or not game.is_constant_sum:
         return False

@@ -2,7 +2,7 @@
 
 A mixed atom is obeyed only where its player is exactly indifferent, which moving atoms seldom are
 in a deep tree. Pure atoms from play do not need that, and over fixed atoms the problem is convex.
-Only this reaches the best ``ce`` of Goofspiel.
+This method is ours, and only it reaches the best ``ce`` of Goofspiel.
 """
 
 import numpy as np
@@ -14,17 +14,17 @@ from spiel_swap.algorithms.lagrangian.deviators import first_limits
 from spiel_swap.device import Device
 from spiel_swap.games.extensive import ExtensiveGame
 from spiel_swap.methods.feasible.reweight import reweighting
-from spiel_swap.methods.feasible.rounds import Play, Size
+from spiel_swap.methods.feasible.rounds import Play, RoundSize
 from spiel_swap.methods.optimal.blends import Blender
-from spiel_swap.methods.search import IterativeSolver, Loop, Search, Task
+from spiel_swap.methods.search import IterativeSolver, Loop, Search
 
 _BLOCKS = 4, 4, None
-_TILT = 0.6  # Over a player's first limit. At five times this, play is too far from equilibrium.
+_TILT = 0.6  # A player's regard for the score, times its first limit. At 3, play is unstable.
 _PROGRESS = 0.75  # A gap that does not fall to this share between audits has stalled.
 _STALLS = 4  # Each halves what the score counts for. After this many, the atoms are too few.
 
 
-def tilted_play(search: Search, game: ExtensiveGame, criteria: Floats, size: Size) -> Play:
+def tilted_play(search: Search, game: ExtensiveGame, criteria: Floats, size: RoundSize) -> Play:
     """Play in which each player cares a little for the score, so that its iterates score well."""
     limits = first_limits(game, criteria)
     tilts = np.divide(_TILT, limits, out=np.zeros_like(limits), where=limits > 0)
@@ -40,7 +40,7 @@ class ScoredWeights(IterativeSolver):
     spacing, growth = 100, 1.3
 
     def __init__(
-        self, search: Search, blender: Blender, criteria: Floats, play: Play, size: Size
+        self, search: Search, blender: Blender, criteria: Floats, play: Play, size: RoundSize
     ) -> None:
         self._search, self._blender, self._stalls = search, blender, 0
         unit = first_limits(search.game, criteria).max() or 1.0
@@ -52,10 +52,9 @@ class ScoredWeights(IterativeSolver):
     def device(self) -> Device:
         return self._mediator.device(self._search.game, self._mediator.best()[1])
 
-    def review(self, loop: Loop) -> list[Task]:
+    def review(self, loop: Loop) -> None:
         self._blender.blend(loop.offers)
         if loop.last.gap > _PROGRESS * loop.marks[-2].gap:
             self._mediator.reduce_score(0.5)
             self._stalls += 1
         self.is_finished = loop.last.gap <= self._search.goal.target or self._stalls == _STALLS
-        return []

@@ -1,4 +1,4 @@
-"""The one way to sequence work: a list of tasks. Unlike a generator, it can be pickled."""
+"""Sequences the work of a run without an objective. Unlike a generator, it can be pickled."""
 
 import functools
 import math

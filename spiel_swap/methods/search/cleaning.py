@@ -16,8 +16,8 @@ from spiel_swap.games.treeplex import Treeplex
 from spiel_swap.methods.search.goals import Goal, Offer
 from spiel_swap.methods.search.search import Search
 
-# A probability is dust below this share of the largest one beside it. The first share is tried
-# first, and the second spares a small probability that the equilibrium needs.
+# A probability is dropped, as dust, if it is below this share of the largest one beside it. The
+# second share is tried if the first drops a small probability that the equilibrium needs.
 _DUST = 1e-2, 1e-3
 # Cleaning takes a millisecond or two, so it is kept to answers that are small enough to be read.
 _MOST_SEQUENCES = 100  # Of all the players together.

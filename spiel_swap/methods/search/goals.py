@@ -9,7 +9,7 @@ from spiel_swap.games.base import Game, RewardGame
 from spiel_swap.optimality import Units
 
 _ROUNDINGS = 1000  # A proved bound on rounding can be this many times the usual error.
-_CAUTION = 0.5  # A target that is lowered goes to this share of the gap that was in doubt.
+_CAUTION = 0.5  # A lowered target is this share of the gap whose score was in doubt.
 _TIE = 1e-3  # In epsilons. Scores that come this near the bound are equally good.
 
 
@@ -34,13 +34,13 @@ class Goal:
         self.target, self.resolution = target, resolution
 
     def is_reached(self, offer: Offer) -> bool:
-        """Whether its gap is within the target, or is all rounding at the game's ordinary scale."""
+        """Whether its gap is within the target, or is no more than rounding error."""
         gap, rounding = offer.audit.gap, offer.audit.rounding
         is_rounding = gap - rounding <= self.resolution and rounding <= _ROUNDINGS * self.resolution
         return gap <= self.target or is_rounding
 
     def assess(self, label: str, device: Device, audit: Audit) -> Offer:
-        """The offer that an audited device makes."""
+        """Scores an audited device."""
         return Offer(label, device, audit)
 
     def prefers(self, offer: Offer, best: Offer) -> bool:
@@ -77,12 +77,14 @@ class LastDevice(Goal):
 class BestScore(Goal):
     """The best equilibrium: within the target the highest score wins, and outside the lowest gap.
 
-    A small gap can buy a large score, where a player all but prefers to obey. So the target is
-    lowered whenever a score shows that, and also once where nothing could show it.
+    Where a player is nearly indifferent, a device with a small gap can score far more than any
+    exact equilibrium. So the target is lowered whenever a score exceeds the bound, and also once
+    if the bound is too loose to reveal that.
 
     Attributes:
         bound: Proved: no exact equilibrium scores more.
-        is_priced: Whether the bound knows of incentives, so that a bought score would pass it.
+        is_priced: Whether the bound comes from the incentive constraints, and not only from the
+            best outcome.
         stops_early: Whether a score near the bound ends the run. If not, the method says when.
     """
 
@@ -105,7 +107,7 @@ class BestScore(Goal):
             <= self.target
         ):
             return
-        if excess > tolerance:  # Each unit of gap has bought at least excess / gap.
+        if excess > tolerance:  # Each unit of gap adds at least excess / gap to the score.
             self.target = max(_CAUTION * gap * tolerance / excess, self.units.exact_gap)
         elif excess >= -tolerance and not self.is_priced:
             # If a player strictly prefers to disobey, this score is lost as the gap is halved.
@@ -130,7 +132,7 @@ class BestScore(Goal):
         return self.objective.value(best.score), self.objective.value(self.bound)
 
     def _rank(self, offer: Offer) -> tuple[float, float]:
-        """A score beyond the bound is bought with the gap, so the nearest to the bound wins."""
+        """A score above the bound is owed to the gap, so the score nearest to the bound wins."""
         return -max(abs(self.bound - offer.score), _TIE * self.target), -offer.audit.gap
 
 

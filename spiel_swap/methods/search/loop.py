@@ -12,13 +12,13 @@ from spiel_swap.methods.search.agenda import Agenda, Stage, Task, checkpoint_aft
 from spiel_swap.methods.search.goals import Offer
 from spiel_swap.methods.search.search import Search
 
-# A solver that knows its own gap earns an audit by beating the best device by this factor. In an
+# A solver that knows its own gap is audited only when that beats the best by this factor. In an
 # oracle game, an audit can cost as much as all the play before it.
 _PROGRESS_PER_AUDIT = 8
 
 
 class IterativeSolver(abc.ABC):
-    """A solver with explicit state. It never counts iterations, audits, or reads the clock.
+    """A solver with explicit state. It never audits or reads the clock: ``Loop`` does.
 
     Attributes:
         label: What ``result.method`` calls its devices.
@@ -52,9 +52,9 @@ class IterativeSolver(abc.ABC):
         """About the gap of ``device``, if it can tell far more cheaply than an audit can."""
         return None
 
-    def review(self, loop: "Loop") -> list[Task]:
+    def review(self, loop: "Loop") -> list[Task] | None:
         """Called after each checkpoint. It may return work to be done before the next step."""
-        return []
+        return None
 
 
 class Mark(NamedTuple):
@@ -125,7 +125,7 @@ class Loop:
             gap, score = offer.audit.gap if gap is None else gap, offer.score
         self.marks.append(Mark(self.iterations, min(gap, self.last.lowest_gap), gap, score))
 
-    def _review(self) -> list[Task]:
+    def _review(self) -> list[Task] | None:
         return self.solver.review(self)
 
     def _go_on(self) -> list[Task]:

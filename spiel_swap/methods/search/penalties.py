@@ -23,8 +23,8 @@ from spiel_swap.methods.search.search import Search
 Steps = Callable[[Search], Iterator[Stage]]  # As ``Method._steps``.
 
 _FACTOR = 4  # A penalty of this many ordinary payoffs deters, and does not slow learning.
-_RARE = 1e-7, 1e-4, 1e-2  # Each is tried as the line between rare moves and ordinary ones.
-_GUESSES, _LAST_GUESSES = 8, 64  # Such lines for multipliers: at a checkpoint, and at the end.
+_RARE = 1e-7, 1e-4, 1e-2  # Each is tried as the probability below which a move is made rarer.
+_GUESSES, _LAST_GUESSES = 8, 64  # The thresholds tried for multipliers: on the way, and at the end.
 
 
 def has_penalties(search: Search) -> bool:
@@ -74,8 +74,9 @@ class Softening:
 class _Softened(IterativeSolver):
     """A whole search of the game with its penalties cut to ``level``, as one solver.
 
-    As a penalty grows, a probability or a multiplier stays as it is, or falls in inverse
-    proportion; a multiplier may also grow in proportion. Its size at this level suggests which.
+    Its answers are carried over to the true penalties by guessing. As a penalty grows, each
+    probability either stays as it is or falls in inverse proportion, and a multiplier may also grow
+    in proportion. Small ones are taken to fall and large ones to grow, at several thresholds.
 
     Attributes:
         is_whole: Whether the level is so high that it cuts nothing.
@@ -115,7 +116,7 @@ class _Softened(IterativeSolver):
         return variants
 
     def own_gap(self) -> float | None:
-        """Spares the audits while the softened game has no new device."""
+        """Infinite while the softened game has no new device, so that none is audited."""
         is_new, self._relayed = self._inner.best is not self._relayed, self._inner.best
         return None if is_new else math.inf
 

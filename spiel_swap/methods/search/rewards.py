@@ -25,7 +25,7 @@ class Rewards:
         judge: Audits devices on the same terms.
         is_exact: Whether rewards and audits are free of sampling noise.
         first_iterations, growth: The length of the first round of play, and its factor to the next.
-        slow_threads: How many learn beside the fastest thread in a round.
+        slow_threads: The number of threads in a round, apart from the fastest.
     """
 
     is_exact = True
@@ -40,12 +40,12 @@ class Rewards:
         return self.source().resolution
 
     def source(self, samples: int = 1, stratified: bool = True) -> RewardGame:
-        """What answers with rewards. If it samples, each takes this many."""
+        """The game that gives rewards. If it samples, each reward takes ``samples`` draws."""
         assert isinstance(self.judge.game, RewardGame)
         return self.judge.game
 
     def exact(self, purpose: str) -> RewardGame:
-        """The same, for a ``purpose`` that samples cannot serve."""
+        """``source``, for a ``purpose`` that needs exact rewards. An oracle is refused."""
         return self.source()
 
     def dynamics(
@@ -70,7 +70,7 @@ class SampledRewards(Rewards):
 
     judge: OracleJudge
     is_exact = False
-    first_iterations, growth, slow_threads = 256, 2.0, 1  # The figures above take twice as long.
+    first_iterations, growth, slow_threads = 256, 2.0, 1  # Those of Rewards take twice as long.
 
     def __init__(self, judge: OracleJudge, budget: Budget, rng: np.random.Generator) -> None:
         super().__init__(judge, budget, rng)
@@ -79,7 +79,7 @@ class SampledRewards(Rewards):
 
     @property
     def resolution(self) -> float:
-        return 2 * super().resolution  # An estimate adds the source's own to its margin.
+        return 2 * super().resolution  # An estimate's margin adds the same rounding again.
 
     def source(self, samples: int = 1, stratified: bool = True) -> RewardGame:
         return SampledOracle(self.judge.client, samples, self._rng, stratified)

@@ -141,8 +141,8 @@ class Search:
     def submit(self, label: str, device: Device, is_final: bool = False) -> Offer:
         """``offer``, with all that the audit found.
 
-        An exact solver's final word is kept if it is all that the goal asks, even where the goal
-        cannot tell it from an earlier and rougher device.
+        A solver's last device (``is_final``) is kept if it meets the goal, even if an earlier and
+        less precise one ranks the same.
         """
         offer = self.assess(label, device)
         is_first = not self.history
@@ -168,7 +168,7 @@ class Search:
         self.offer("uniform", product_device(self.game, plans))
 
     def prove(self, bound: float) -> bool:
-        """Takes note that no exact equilibrium scores more than ``bound``. Says if that is news."""
+        """Records that no exact equilibrium scores above ``bound``. Says if that is tighter."""
         if not isinstance(self.goal, BestScore):
             return False
         self.goal.is_priced, is_news = True, bound < self.goal.bound

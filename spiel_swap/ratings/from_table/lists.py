@@ -8,7 +8,7 @@ from spiel_swap.ratings.from_table.completion import warn_of_costs
 from spiel_swap.ratings.from_table.grids import on_tasks
 from spiel_swap.ratings.from_table.hints import Hints
 from spiel_swap.ratings.from_table.outcomes import Log, read_outcomes
-from spiel_swap.ratings.from_table.shapes import Listing
+from spiel_swap.ratings.from_table.shapes import ResultList
 from spiel_swap.ratings.results import Results, mean_by_cell
 from spiel_swap.tables import headings
 from spiel_swap.tables.columns import as_given, has_words, scores_in, title
@@ -16,14 +16,14 @@ from spiel_swap.tables.questions import Reading
 from spiel_swap.tables.sheet import Source
 
 
-def read_listing(listing: Listing, hints: Hints, source: Source) -> Results:
+def read_listing(listing: ResultList, hints: Hints, source: Source) -> Results:
     """The results in a list."""
     hints.refuse(["agents_in"], "a list of results")
     read = _of_matches if listing.against == "agents" else _of_tasks
     return read(listing, hints, source)
 
 
-def _of_matches(listing: Listing, hints: Hints, source: Source) -> Results:
+def _of_matches(listing: ResultList, hints: Hints, source: Source) -> Results:
     hints.refuse(["tasks"], "a log of matches")
     table = listing.table
     firsts, first = source.names(table.body, listing.agent, "an agent")
@@ -42,7 +42,7 @@ def _of_matches(listing: Listing, hints: Hints, source: Source) -> Results:
     return Results(agents, agents, scores, "agents", reading, matches)
 
 
-def _of_tasks(listing: Listing, hints: Hints, source: Source) -> Results:
+def _of_tasks(listing: ResultList, hints: Hints, source: Source) -> Results:
     hints.refuse(["outcomes"], "scores on tasks")
     table, column = listing.table, _score_column(listing, source)
     agents, agent = source.names(table.body, listing.agent, "an agent")
@@ -74,7 +74,7 @@ def _means(cells: Ints, scores: Floats, shape: tuple[int, int]) -> Floats:
     return mean_by_cell(cells[is_known], scores[is_known], np.ones(is_known.sum()), shape)
 
 
-def _score_column(listing: Listing, source: Source) -> int:
+def _score_column(listing: ResultList, source: Source) -> int:
     table, columns = listing.table, listing.outcomes
     if columns is None:
         numeric = [column for column in listing.rest if not has_words(table, column)]
@@ -90,7 +90,7 @@ def _score_column(listing: Listing, source: Source) -> int:
 
 
 def _check_repeats(
-    listing: Listing, cells: Ints, unused: list[int], hints: Hints, source: Source
+    listing: ResultList, cells: Ints, unused: list[int], hints: Hints, source: Source
 ) -> None:
     """Rows are repeated runs, unless a column such as "metric" tells them apart."""
     table, num_cells = listing.table, len(np.unique(cells))

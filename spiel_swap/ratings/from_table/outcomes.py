@@ -9,7 +9,7 @@ import numpy as np
 
 from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.ratings.from_table.hints import Hints
-from spiel_swap.ratings.from_table.shapes import Listing
+from spiel_swap.ratings.from_table.shapes import ResultList
 from spiel_swap.ratings.results import Matches
 from spiel_swap.tables import headings
 from spiel_swap.tables.columns import has_words, scores_in, title
@@ -38,7 +38,7 @@ _OF_TWO = {
 class Log(NamedTuple):
     """A list of matches, its agents' names, and the two agents of each row, ``[2, rows]``."""
 
-    listing: Listing
+    listing: ResultList
     names: list[str]
     agents: Ints
     source: Source

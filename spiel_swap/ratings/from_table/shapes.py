@@ -15,7 +15,7 @@ from spiel_swap.tables.sheet import NO_HEADER, SAMPLE_ROWS, Source, Table, lette
 _MOST_LISTED = 100  # Columns. A wider table is a grid, and pairs of its columns are not tried.
 
 
-class Listing(NamedTuple):
+class ResultList(NamedTuple):
     """A table with a row for each result.
 
     Attributes:
@@ -71,7 +71,7 @@ def _has_bare_pairs(table: Table, hints: Hints, source: Source) -> bool:
     )
 
 
-def find_listing(table: Table, hints: Hints, source: Source) -> Listing | None:
+def find_listing(table: Table, hints: Hints, source: Source) -> ResultList | None:
     """The roles of a list's columns; None if the table is a grid."""
     if hints.columns:
         return _as_said(table, hints, source)
@@ -93,7 +93,7 @@ def _is_crosstable(table: Table) -> bool:
     return set(others) == set(map(text_in, table.cells(table.columns[0])))
 
 
-def _as_said(table: Table, hints: Hints, source: Source) -> Listing:
+def _as_said(table: Table, hints: Hints, source: Source) -> ResultList:
     columns = [headed(table, heading, source) for heading in hints.columns]
     if len(set(columns)) != len(columns) or len(columns) < 2:
         raise source.error(
@@ -106,10 +106,10 @@ def _as_said(table: Table, hints: Hints, source: Source) -> Listing:
     against = hints.against or (
         "agents" if is_log and not headings.says_task(titles[1]) else "tasks"
     )
-    return Listing(table, against, agent, other, outcomes)
+    return ResultList(table, against, agent, other, outcomes)
 
 
-def _by_headings(table: Table, wordy: list[int], hints: Hints) -> Listing | None:
+def _by_headings(table: Table, wordy: list[int], hints: Hints) -> ResultList | None:
     titles = {column: table.heading(column) for column in table.columns}
     # Numbers are names only beside a result. Otherwise "a" and "b" could be tasks.
     has_result = any(
@@ -121,11 +121,11 @@ def _by_headings(table: Table, wordy: list[int], hints: Hints) -> Listing | None
         for first, second in pairs:
             are_seats = headings.are_seats(titles[first], titles[second])
             if are_seats and _are_agents(table, first, second, wordy):
-                return Listing(table, "agents", first, second)
+                return ResultList(table, "agents", first, second)
     for agent, task in itertools.permutations(table.columns, 2):
         is_headed = headings.says_agent(titles[agent]) and headings.says_task(titles[task])
         if is_headed and hints.against != "agents" and _is_long(table, agent, task, wordy):
-            return Listing(table, "tasks", agent, task)
+            return ResultList(table, "tasks", agent, task)
     return None
 
 
@@ -143,16 +143,16 @@ def _is_long(table: Table, agent: int, task: int, wordy: list[int]) -> bool:
     return repeats(table, agent) or (task in wordy and len(figures) == 1)
 
 
-def _by_content(table: Table, wordy: list[int], hints: Hints) -> Listing | None:
+def _by_content(table: Table, wordy: list[int], hints: Hints) -> ResultList | None:
     names = [column for column in wordy if not headings.says_outcome(table.heading(column))]
     if len(names) == 3 and hints.against != "tasks" and _ends_in_winners(table, names):
-        return Listing(table, "agents", names[0], names[1])
+        return ResultList(table, "agents", names[0], names[1])
     unique = [column for column in names if not repeats(table, column)]
     if len(names) < 2 or any(headings.says_agent(table.heading(column)) for column in unique):
         return None
     for first, second in itertools.combinations(names, 2):
         if hints.against != "tasks" and _overlap(table, first, second):
-            return Listing(table, "agents", first, second)
+            return ResultList(table, "agents", first, second)
     if any(not headings.is_bookkeeping(table.heading(column)) for column in unique):
         return None
     names = [column for column in names if not headings.is_bookkeeping(table.heading(column))]
@@ -161,7 +161,7 @@ def _by_content(table: Table, wordy: list[int], hints: Hints) -> Listing | None:
     agent, other = names[:2]
     if headings.says_task(table.heading(agent)) or headings.says_agent(table.heading(other)):
         agent, other = other, agent
-    return Listing(table, hints.against or "tasks", agent, other)
+    return ResultList(table, hints.against or "tasks", agent, other)
 
 
 def _ends_in_winners(table: Table, columns: list[int]) -> bool:
@@ -176,7 +176,7 @@ def _overlap(table: Table, first: int, second: int) -> bool:
     return 2 * len(ours & theirs) >= min(len(ours), len(theirs)) > 0
 
 
-def _with_first_row(listing: Listing, source: Source) -> Table:
+def _with_first_row(listing: ResultList, source: Source) -> Table:
     """The table, with what was taken for its header as a row if that is what it is."""
     table, titles = listing.table, listing.table.header
     if table.index_width is not None or source.has_header is not None:

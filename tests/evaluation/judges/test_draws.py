@@ -37,7 +37,7 @@ def test_no_confidence_is_claimed_without_a_range():
 
 def test_a_tree_that_fools_the_playouts_is_given_up(monkeypatch):
     sample = ss.load_game(rare.Lottery(6), chance_samples=10)
-    monkeypatch.setattr(draws.size, "estimate", lambda *_: draws.size.Size(100, 50, 0))
+    monkeypatch.setattr(draws.size, "estimate", lambda *_: draws.size.TreeSize(100, 50, 0))
     assert draws.whole_tree(sample, 10, math.inf) is None
 
 

@@ -36,7 +36,7 @@ def test_six_gigabytes_admit_the_trees_that_are_advertised(name, nodes, monkeypa
 
 
 def test_an_estimate_that_proves_too_low_ends_in_the_same_refusal(monkeypatch):
-    monkeypatch.setattr(size, "estimate", lambda *_: size.Size(100, 50, 0))
+    monkeypatch.setattr(size, "estimate", lambda *_: size.TreeSize(100, 50, 0))
     monkeypatch.setattr(memory, "available", lambda: 3e5)
     monkeypatch.setattr(limits, "_LAST_RESERVE", 0)
     with pytest.raises(ss.TooLargeError, match=r"going by the walk so far.*memory.*max_nodes"):

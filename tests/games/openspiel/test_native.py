@@ -106,7 +106,7 @@ def test_python_explains_a_forgetful_game(eager):
 def test_the_limits_hold_and_end_the_helpers(eager, monkeypatch):
     native.library(True, never_stop)
     children = psutil.Process().children()
-    monkeypatch.setattr(size, "estimate", lambda *_: size.Size(100, 50, 0))
+    monkeypatch.setattr(size, "estimate", lambda *_: size.TreeSize(100, 50, 0))
     source = pyspiel.load_game("liars_dice(numdice=2)")
     with pytest.raises(ss.TooLargeError, match="more than 100,000 nodes"):
         ss.load_game(source, max_nodes=100_000)

@@ -28,9 +28,9 @@ class Crew:
         patch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
         for name, value in ("_SMALL_TREE", 0), ("_NODES_BEFORE_HELP", 0), ("_NODES_A_PROCESS", 1):
             patch.setattr(sharing, name, value)
-        tickets, start = helper.tickets, processes.Task.__enter__
+        tickets, start = helper.tickets, processes.HelperProcess.__enter__
         patch.setattr(helper, "tickets", lambda pipe: self.pausing(tickets(pipe)))
-        patch.setattr(processes.Task, "__enter__", lambda task: self.note(start(task)))
+        patch.setattr(processes.HelperProcess, "__enter__", lambda task: self.note(start(task)))
 
     def note(self, task):
         self.tasks.append(task)
@@ -64,7 +64,7 @@ def test_a_shared_walk_gives_the_same_game(name, options, monkeypatch):
     source = pyspiel.load_game(name)
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
     with monkeypatch.context() as patch:
-        patch.delattr(sharing, "Task")
+        patch.delattr(sharing, "HelperProcess")
         alone = ss.load_game(source, **options)
     crew = Crew(monkeypatch)
     monkeypatch.delattr(walk._Walk, "alone")
@@ -77,7 +77,7 @@ def test_a_shared_walk_gives_the_same_game(name, options, monkeypatch):
 
 def test_a_walk_outlives_its_helpers(leduc, monkeypatch):
     crew = Crew(monkeypatch)
-    monkeypatch.setattr(processes.Task, "result", lambda *_: None)
+    monkeypatch.setattr(processes.HelperProcess, "result", lambda *_: None)
     assert contents(ss.load_game("leduc_poker")) == contents(leduc)
     assert crew.all_ended
 
@@ -113,7 +113,7 @@ def test_ctrl_c_ends_the_helpers(monkeypatch):
 def test_the_limit_on_nodes_counts_every_share(monkeypatch):
     Crew(monkeypatch)
     source, nodes = pyspiel.load_game("leduc_poker"), 9457
-    monkeypatch.setattr(size, "estimate", lambda *_: size.Size(100, 50, 0))
+    monkeypatch.setattr(size, "estimate", lambda *_: size.TreeSize(100, 50, 0))
     ss.load_game(source, max_nodes=nodes)
     with pytest.raises(ss.TooLargeError):
         ss.load_game(source, max_nodes=nodes - 1)
