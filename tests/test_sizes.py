@@ -67,6 +67,7 @@ def test_a_table_with_many_actions(others, concept, tmp_path):
 
 
 @pytest.mark.parametrize("concept", CONCEPTS)
+@pytest.mark.slow
 def test_a_large_tree_is_solved_saved_and_borne_out(small, concept, tmp_path):
     copies = SIZES[-1] // max(small[0].game.num_actions) + 1
     game = trees.repeated(small[0].game, np.linspace(1, 2, copies))

@@ -23,7 +23,7 @@ assert_type(ss.evaluate([[0.25, 0.25], [0.25, 0.25]], "chicken", concept="cce"),
 
 table = np.array([[2.0, -1.0], [-1.0, 1.0]])
 assert ss.solve((table, -table)).converged
-assert_type(ss.rate({"ash": [1, 0], "birch": [0, 2]}), ss.Leaderboard)
+assert_type(ss.rate({"ash": [1, 0, 3], "birch": [0, 2, 1]}), ss.Leaderboard)
 
 solver = ss.openspiel.Solver(pyspiel.load_game("kuhn_poker"))
 solver.evaluate_and_update_policy()

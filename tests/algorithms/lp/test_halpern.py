@@ -7,7 +7,7 @@ from spiel_swap.methods.optimal import dispatch
 
 @pytest.mark.parametrize("concept", ["ce", "cce"])
 @pytest.mark.parametrize("objective", ["min_welfare", "max_min"])
-@pytest.mark.parametrize("shape", [(2, 12, 9), (3, 4, 3, 5)])
+@pytest.mark.parametrize("shape", [pytest.param((2, 12, 9), marks=pytest.mark.slow), (3, 4, 3, 5)])
 def test_it_agrees_with_the_linear_program(shape, objective, concept, monkeypatch):
     payoffs = np.random.default_rng(0).normal(size=shape)
     payoffs += 3 - 0.7 * payoffs.mean(axis=0)

@@ -21,6 +21,7 @@ def test_draws_of_a_small_tree_are_judged_on_all_of_it():
     assert (cash.gap, cash.kind) == (pytest.approx(4), "exact")
 
 
+@pytest.mark.slow
 def test_a_prize_that_is_never_drawn_is_covered():
     assert all(rare.covers(*rare.solved_lottery(6, seed)) for seed in range(3))
     with pytest.warns(ss.ConvergenceWarning, match=r"chance_samples to more than 3e\+09"):

@@ -97,7 +97,7 @@ def test_refusals_are_true(methods, cause):
 
 
 @pytest.mark.parametrize("fault", [KeyError, RuntimeError, TypeError])
-@pytest.mark.parametrize("where", ["_checked_actions", "chance_outcomes"])
+@pytest.mark.parametrize("where", ["checked_actions", "chance_outcomes"])
 def test_a_fault_of_ours_keeps_its_traceback(fault, where, monkeypatch):
     def broken(*arguments):
         raise fault("ours")

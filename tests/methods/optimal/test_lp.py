@@ -93,6 +93,7 @@ def test_against_cvxpy(payoffs, objective):
 @pytest.mark.parametrize("concept", ["ce", "cce"])
 @pytest.mark.parametrize("objective", ["max_welfare", "max_min"])
 @pytest.mark.parametrize("penalty", [0, -1e15])
+@pytest.mark.slow
 def test_adding_rows_and_columns_as_needed_gives_the_same_optimum(
     concept, objective, penalty, monkeypatch
 ):

@@ -42,6 +42,7 @@ def test_scaling_one_players_payoffs_keeps_the_optimum(seed, players, concept, s
 
 @settings(max_examples=15)
 @given(brute.seeds, players, st.sampled_from(["efce", "efcce"]), st.integers(5, 30))
+@pytest.mark.slow
 def test_repeating_a_subgame_keeps_the_optimum(seed, players, concept, copies):
     """Under these concepts, what is told in one copy reveals nothing of use in another."""
     game, weights, best = case(seed, players, concept)
