@@ -43,6 +43,7 @@ def test_its_replies_earn_the_gain_on_the_normal_form(seed, players, concept, pu
         pytest.param("leduc_poker", "ce", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_a_bot_that_deviates_earns_the_value_and_the_gain(name, concept):
     game, rng = pyspiel.load_game(name), np.random.default_rng(0)
     device = brute.random_device(ss.load_game(game), rng, pure=name != "leduc_poker")

@@ -31,6 +31,7 @@ def small(request):
 
 
 @pytest.mark.parametrize("size", SIZES)
+@pytest.mark.slow
 def test_gaps_with_many_information_sets_and_sequences(small, size):
     device, gains, values = small
     stakes = np.random.default_rng(0).random(size)

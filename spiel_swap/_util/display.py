@@ -67,8 +67,3 @@ def listed(names: Sequence[str]) -> str:
     """Names in quotes, as a sentence has them."""
     *others, last = map(repr, names)
     return printable(f"{', '.join(others)} and {last}" if others else last, 200)
-
-
-def several(names: Sequence[object], noun: str) -> str:
-    """Such as "1 task" or "12 agents"."""
-    return f"{len(names):,} {noun}{'s' * (len(names) != 1)}"

@@ -48,6 +48,7 @@ def has_progress():
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_signal_reports_and_saves_the_best_device(start, number):
     process = start(f"{ENDLESS} --output=r.npz --json")
     wait_for(process, has_progress)

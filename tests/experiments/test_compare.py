@@ -249,6 +249,7 @@ def test_the_figure_has_a_panel_for_each_game_and_measure_and_no_legend_on_one(
     monkeypatch.setattr(Canvas, "save", lambda *given: (canvases.append(given[0]), save(*given)))
     learners = {"_$x$": "mwu(samples=1)", "sampled": "openspiel:mccfr"}
     with warnings.catch_warnings(action="error"):
+        warnings.simplefilter("ignore", DeprecationWarning)  # An old matplotlib's own.
         ss.compare(["matrix_rps", "kuhn_poker"], learners, 9, seeds=[0, 1], concepts=["ce"]).plot(
             "curves.png", x_axis
         )

@@ -15,6 +15,7 @@ def in_python(state, bots, episode):
 
 @pytest.mark.parametrize("play", [in_python, pyspiel.evaluate_bots])
 @pytest.mark.parametrize("name", ["kuhn_poker(players=3)", "matrix_bos", brute.GOOFSPIEL.format(3)])
+@pytest.mark.slow
 def test_simulated_returns_match_the_values(name, play):
     game = pyspiel.load_game(name)
     device = brute.random_device(ss.load_game(game), np.random.default_rng(0))

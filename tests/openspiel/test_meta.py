@@ -11,6 +11,7 @@ from tests import brute
 
 
 @pytest.mark.parametrize("objective", ["max_gini", "max_entropy", "max_welfare", None])
+@pytest.mark.slow
 def test_jpsro_reaches_gap_zero_on_kuhn(objective, monkeypatch):
     monkeypatch.setitem(jpsro.FLAG_TO_FUNC, "ours", jpsro_meta_solver(objective))
     game, states = pyspiel.load_game("kuhn_poker"), []

@@ -72,6 +72,7 @@ def game(rng, path):
 
 
 @pytest.mark.parametrize("kind", [scores, log, game])
+@pytest.mark.slow
 def test_clutter_never_changes_the_answer(kind, tmp_path):
     read = 0
     for seed in SEEDS:

@@ -60,6 +60,7 @@ def edited_results(result):
 
 
 @pytest.mark.parametrize("name", ANSWERS)
+@pytest.mark.slow
 def test_every_edit_of_a_saved_result_is_caught_or_listed(name, tmp_path):
     ANSWERS[name]().save(tmp_path / "result.npz")
     result = ss.load_result(tmp_path / "result.npz")

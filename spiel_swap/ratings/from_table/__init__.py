@@ -70,8 +70,8 @@ def _results(table: Table, hints: Hints, source: Source) -> Results:
 def _outline(contest: Contest) -> str:
     agents, *_, others = contest.names
     tasks = contest.results is not None and contest.results.against == "tasks"
-    on = f" on {display.several(others, 'task')} ({display.some(others)})" * tasks
-    return f"{display.several(agents, 'agent')} ({display.some(agents)}){on}"
+    on = f" on {display.counted(len(others), 'task')} ({display.some(others)})" * tasks
+    return f"{display.counted(len(agents), 'agent')} ({display.some(agents)}){on}"
 
 
 def _without_ignored(table: Table, source: Source, hints: Hints) -> Table:

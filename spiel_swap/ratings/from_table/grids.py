@@ -10,7 +10,7 @@ import numpy as np
 
 from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
-from spiel_swap._util.display import listed, several
+from spiel_swap._util.display import counted, listed
 from spiel_swap.errors import warn
 from spiel_swap.ratings.from_table.hints import Hints
 from spiel_swap.ratings.results import Against, Name, Results, distinct, mean_by_cell
@@ -69,9 +69,13 @@ def read_grid(table: Table, hints: Hints, source: Source) -> Results:
         grid = grid._replace(rows=labels) if is_turned else grid._replace(columns=labels)
     if against == "tasks" and not hints.tasks:
         grid = _without_empty_tasks(grid, source)
-    what = "against each other" if against == "agents" else f"on {several(grid.columns, 'task')}"
+    what = (
+        "against each other" if against == "agents" else f"on {counted(len(grid.columns), 'task')}"
+    )
     layout = "column" if is_turned else "row"
-    reading = f"the scores of {several(grid.rows, 'agent')} {what}, with a {layout} for each agent"
+    reading = (
+        f"the scores of {counted(len(grid.rows), 'agent')} {what}, with a {layout} for each agent"
+    )
     if against == "tasks" and not (hints.agents_in or is_turned or headings.says_agent(corner)):
         reading += " (agents_in can turn that)"
     results = Results(grid.rows, distinct(grid.columns), grid.scores, against, reading)

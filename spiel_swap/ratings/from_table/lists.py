@@ -3,7 +3,7 @@
 import numpy as np
 
 from spiel_swap._util.arrays import Floats, Ints
-from spiel_swap._util.display import listed, several
+from spiel_swap._util.display import counted, listed
 from spiel_swap.ratings.from_table.completion import warn_of_costs
 from spiel_swap.ratings.from_table.grids import on_tasks
 from spiel_swap.ratings.from_table.hints import Hints
@@ -51,8 +51,8 @@ def _of_tasks(listing: ResultList, hints: Hints, source: Source) -> Results:
     warn_of_costs([table.heading(column)], hints, source, are_tasks=False)
     cells, unused = agent * len(tasks) + task, [one for one in listing.rest if one != column]
     reading = (
-        f"the scores in {title(table, column)} of {several(agents, 'agent')} in "
-        f"{title(table, listing.agent)}, on {several(tasks, 'task')} in "
+        f"the scores in {title(table, column)} of {counted(len(agents), 'agent')} in "
+        f"{title(table, listing.agent)}, on {counted(len(tasks), 'task')} in "
         f"{title(table, listing.other)}"
     )
     if np.bincount(cells).max() > 1:

@@ -34,6 +34,7 @@ def streams(actions, rounds):
 
 
 @pytest.mark.parametrize("kind", streams(1, 1))
+@pytest.mark.slow
 def test_it_keeps_up_with_the_baselines(kind):
     stream = streams(100, 2000)[kind]
     best = swap_regret(al.HartMasColell(100), stream, 2000)  # BlumMansour has more on each.

@@ -45,6 +45,7 @@ def test_a_wrong_message_is_refused():
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_sparsification_costs_at_most_delta(seed):
     rng = np.random.default_rng(seed)
     payoffs = rng.random((2, 4000, 3))

@@ -26,6 +26,7 @@ def from_table(payoffs, asked=None):
         "congestion(players=4,num_actions=5)",
     ],
 )
+@pytest.mark.slow
 def test_examples_solve_and_the_table_agrees(name, method):
     game = ss.load_game(name)
     result = ss.solve(game, epsilon=0.02, method=method)

@@ -52,6 +52,7 @@ def test_the_value_and_its_bound_are_cvxpys(payoffs, objective, concept):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("is_zero_sum", [False, True])
+@pytest.mark.slow
 def test_large_games_need_few_steps(objective, is_zero_sum):
     payoffs = np.random.default_rng(1).random((2, 150, 150))
     payoffs = zero_sum(payoffs[0]) if is_zero_sum else payoffs

@@ -24,6 +24,7 @@ from tests import brute, mediated
     ],
 )
 @pytest.mark.parametrize("has_programs", [True, False])
+@pytest.mark.slow
 def test_published_optima_are_reached_and_proved(game, concept, optimum, has_programs, monkeypatch):
     if not has_programs:
         brute.without_programs(monkeypatch)
