@@ -7,6 +7,8 @@ from tqdm import tqdm
 
 from spiel_swap._runtime import signals
 
+_DELAY = 1.0  # Seconds. Shorter work shows no bar.
+
 
 class Bar(tqdm):
     """A bar that appears only on a terminal, and is wiped when its work ends.
@@ -25,3 +27,8 @@ class Bar(tqdm):
     def refresh(self, *arguments: Any, **settings: Any) -> None:
         with signals.deferred():
             super().refresh(*arguments, **settings)
+
+
+def delayed_bar(is_wanted: bool, **settings: Any) -> Bar:
+    """A bar for work that may well be over in a moment."""
+    return Bar(disable=None if is_wanted else True, delay=_DELAY, **settings)

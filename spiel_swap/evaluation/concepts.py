@@ -30,6 +30,11 @@ def as_concept(name: object) -> Concept:
     return _NAMES[name.lower()]
 
 
+def is_coarse(concept: Concept) -> bool:
+    """Whether a player must choose to disobey before it hears the advice."""
+    return concept in ("efcce", "cce")
+
+
 def simplest(concept: Concept, game: Game) -> Concept:
     """``concept``, or the normal-form one that it equals where nobody has a second move to make."""
     has_one_move = all(treeplex.num_infosets <= 1 for treeplex in game.treeplexes)

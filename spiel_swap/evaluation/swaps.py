@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from spiel_swap._util.display import printable
-from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.concepts import Concept, is_coarse
 from spiel_swap.evaluation.tally import MOST_SWAPS, Replacement, Temptation
 from spiel_swap.evaluation.triggers import Departure
 from spiel_swap.games.base import Game
@@ -64,23 +64,22 @@ def advice(treeplex: Treeplex, infoset: int, behaviour: np.ndarray) -> str:
 def _in_words(
     game: Game, concept: Concept, treeplex: Treeplex, found: Replacement | Departure
 ) -> list[_Words]:
-    is_coarse = concept in ("efcce", "cce")
     if isinstance(found, Departure):
         told = treeplex.action_name(found.told) if found.told else "nothing yet"
         place = treeplex.keys[found.infoset]
         return [(f"{told} at '{place}'", treeplex.action_name(found.instead), found.gain)]
     if game.is_tree:
-        return [_tree_swap(treeplex, found, is_coarse)]
+        return [_tree_swap(treeplex, found, concept)]
     plan, rewards = found.plan[1:, 0], found.rewards[1:, 0]
     instead = treeplex.action_name(1 + int(rewards.argmax()))
-    if is_coarse:
+    if is_coarse(concept):
         return [("nothing", instead, found.gain)]
     gains = plan * (rewards.max() - rewards)
     costliest = np.argsort(-gains, kind="stable")[:MOST_SWAPS]
     return [(treeplex.action_name(1 + action), instead, gains[action]) for action in costliest]
 
 
-def _tree_swap(treeplex: Treeplex, found: Replacement, is_coarse: bool) -> _Words:
+def _tree_swap(treeplex: Treeplex, found: Replacement, concept: Concept) -> _Words:
     plan, values = found.plan[:, 0], treeplex.best_values(found.rewards)[:, 0]
     best = np.maximum.reduceat(values, treeplex.first_sequence[:-1].astype(np.int64))
     # What the plan gives away at each information set.
@@ -90,7 +89,7 @@ def _tree_swap(treeplex: Treeplex, found: Replacement, is_coarse: bool) -> _Word
     place = f"at '{treeplex.keys[infoset]}'"
     instead = treeplex.action_name(max(treeplex.sequences(infoset), key=values.__getitem__))
     more = f" (with changes at {others} more information set{'s' * (others > 1)})" * (others > 0)
-    if is_coarse:
+    if is_coarse(concept):
         return "nothing", f"{instead} {place}{more}", found.gain
     told = advice(treeplex, infoset, treeplex.behaviour(found.plan)[:, 0])
     return f"{told} {place}", instead + more, found.gain

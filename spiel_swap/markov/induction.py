@@ -14,9 +14,9 @@ import numpy as np
 from spiel_swap._runtime import memory
 from spiel_swap._runtime.clock import now
 from spiel_swap._util.arrays import Floats, as_indices
-from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.concepts import Concept, is_coarse
 from spiel_swap.markov.game import Game
-from spiel_swap.markov.judge import ROUNDING, Evaluation, Judge, is_coarse
+from spiel_swap.markov.judge import ROUNDING, Evaluation, Judge
 from spiel_swap.markov.policy import Change, Policy
 from spiel_swap.markov.stages import Stages
 
@@ -46,7 +46,6 @@ class Induction:
 
     Attributes:
         ending: As in ``Result``.
-        steps: The steps and layers that have been solved.
     """
 
     def __init__(
@@ -57,7 +56,7 @@ class Induction:
         deadline: float,
         tick: Callable[[], object],
     ) -> None:
-        self.ending, self.steps = "finished", 0
+        self.ending = "finished"
         self._game, self._epsilon, self._deadline, self._tick = game, epsilon, deadline, tick
         self._judge, self._hurried_judge = Judge(game, concept), Judge(game, concept, self._check)
         tolerance = _STAGE_SHARE * epsilon / self._judge.length_of_play
@@ -89,7 +88,7 @@ class Induction:
         values = self._no_values()
         for layer in layers:
             self._stages.solve(self._game._graph.pieces(layer), values, values, is_last=False)
-            self._count_step()
+            self._tick()
 
     def _to_the_horizon(self, horizon: int) -> None:
         audit = horizon * self._judge.seconds_a_step(self._stages.rule)
@@ -105,9 +104,8 @@ class Induction:
 
         That is a kind of policy iteration, and it is fast where the values settle.
         """
-        self._offer(self._stationary(), self._judge)
-        assert self._best is not None
-        verdict, longest = self._best.evaluation, self._enough_steps()
+        verdict = self._offer(self._stationary(), self._judge)
+        longest = self._enough_steps()
         for power in range(int(math.log(longest, _GROWTH)), -1, -1):
             tail = self._stages.rule.copy()
             self._induct(verdict.state_values.T.copy(), math.ceil(longest / _GROWTH**power), tail)
@@ -138,7 +136,7 @@ class Induction:
             for step in range(steps - 1, -1, -1):
                 is_last = step + 1 == self._game.horizon
                 self._stages.solve(self._pieces, later, values, is_last)
-                self._count_step()
+                self._tick()
                 rows = as_indices(np.flatnonzero(rule != previous))
                 previous[rows] = chances = rule[rows]
                 unsolved = step
@@ -172,10 +170,6 @@ class Induction:
 
     def _no_values(self) -> Floats:
         return np.zeros((self._game.num_states, self._game.num_players))
-
-    def _count_step(self) -> None:
-        self.steps += 1
-        self._tick()
 
     def _check(self) -> None:
         if now() > self._deadline:

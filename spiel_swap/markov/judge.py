@@ -16,7 +16,7 @@ from spiel_swap._util import display
 from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.errors import UnsupportedGameError
 from spiel_swap.evaluation import rounding
-from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.concepts import Concept, is_coarse
 from spiel_swap.markov.game import Game
 from spiel_swap.markov.graph import Graph
 from spiel_swap.markov.policy import Policy
@@ -70,11 +70,6 @@ class Evaluation:
 
     def __repr__(self) -> str:
         return display.table([("concept", self.concept), *self._facts()])
-
-
-def is_coarse(concept: Concept) -> bool:
-    """Whether a player must choose to disobey before it hears a step's advice."""
-    return concept in ("efcce", "cce")
 
 
 class Judge:

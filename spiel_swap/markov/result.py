@@ -6,10 +6,10 @@ from typing import Any
 from spiel_swap._runtime.files import AnyPath
 from spiel_swap._util import display
 from spiel_swap._util.arrays import Floats
-from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.concepts import Concept, is_coarse
 from spiel_swap.markov import archive, views
 from spiel_swap.markov.game import Game
-from spiel_swap.markov.judge import Evaluation, is_coarse
+from spiel_swap.markov.judge import Evaluation
 from spiel_swap.markov.policy import Policy
 from spiel_swap.output import export, page, summary, wording
 
@@ -108,7 +108,8 @@ class Result:
             path,
             table,
             lambda: views.tables(self.policy, self.state_values, table),
-            {"verdict": self._verdict(), **self.to_dict()},
+            self.converged,
+            lambda: {"verdict": self._verdict(), **self.to_dict()},
             self._page,
         )
 

@@ -1,6 +1,6 @@
 """``markov.solve``."""
 
-from spiel_swap._runtime.bars import Bar
+from spiel_swap._runtime.bars import delayed_bar
 from spiel_swap._runtime.clock import now
 from spiel_swap._util import checks
 from spiel_swap.errors import ConvergenceWarning, Interrupted, warn
@@ -9,8 +9,6 @@ from spiel_swap.markov.centring import Centred
 from spiel_swap.markov.induction import Induction
 from spiel_swap.markov.openspiel.load import GameSource, load
 from spiel_swap.markov.result import Result
-
-_BAR_DELAY = 1.0  # Seconds. A shorter run shows no bar.
 
 
 def solve(
@@ -49,8 +47,7 @@ def solve(
     deadline = started + checks.time_limit(time_limit)
     loaded = load(game, None, discount, horizon, deadline, progress)
     centred = Centred(loaded)
-    shown = {"disable": None if progress else True, "delay": _BAR_DELAY}
-    with Bar(desc="solving", total=loaded.horizon, unit="step", **shown) as bar:
+    with delayed_bar(progress, desc="solving", total=loaded.horizon, unit="step") as bar:
         induction = Induction(centred.game, chosen, epsilon, deadline, bar.update)
         policy, evaluation = induction.run()
     policy, evaluation = policy._moved_to(loaded), centred.restored(evaluation)

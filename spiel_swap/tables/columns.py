@@ -94,9 +94,9 @@ def as_given(names: Sequence[str], example: Cell) -> list[str | int]:
     return list(map(int, names)) if are_numbers else list(names)
 
 
-def headed(table: Table, name: str, source: Source, among: Sequence[int] | None = None) -> int:
+def headed(table: Table, name: str, source: Source) -> int:
     """The column that the user has named: by its heading, in any capitals, or by its letter."""
-    columns = table.columns if among is None else among
+    columns = table.columns
     exact = [column for column in columns if table.heading(column) == name]
     alike = [column for column in columns if table.heading(column).casefold() == name.casefold()]
     for column in exact or alike or [column for column in columns if letters(column) == name]:

@@ -79,10 +79,8 @@ def _walked(game: Game, ledger: Ledger, track: Track) -> tuple[second.Model, Int
     for key, offered in zip(numbers, actions if not ledger.faults else (), strict=False):
         states.append(state := source.numbers[key])
         ours = enumerate(itertools.product(*game.actions(state)), game._graph.offsets[state])
-        row_of, profiles = (
-            {profile: row for row, profile in ours},
-            list(itertools.product(*offered)),
-        )
+        row_of = {profile: row for row, profile in ours}
+        profiles = list(itertools.product(*offered))
         ledger.require(row_of.keys() == set(profiles), f"state {state} has other actions")
         rows += [row_of.get(profile, 0) for profile in profiles]
     return model, np.array(states), np.array(rows)

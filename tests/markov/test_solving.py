@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spiel_swap as ss
+from spiel_swap._runtime.bars import Bar
 from spiel_swap.markov import induction, stages
 from tests.stochastic import nosde, random_arrays
 
@@ -72,12 +73,13 @@ def test_a_run_that_is_cut_short_has_its_true_gap(clock, looks, monkeypatch):
 
 
 def test_ctrl_c_leaves_a_certified_policy(monkeypatch):
-    def count_step(self):
-        self.steps += 1
-        if self.steps == 4:
+    steps = itertools.count(1)
+
+    def count_step(bar):
+        if next(steps) == 4:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(induction.Induction, "_count_step", count_step)
+    monkeypatch.setattr(Bar, "update", count_step)
     with pytest.raises(ss.Interrupted) as caught:
         ss.markov.solve(Game(*random_arrays(0, 5, (3, 3)), horizon=9))
     assert ss.verify(caught.value.result).ok and not caught.value.result.converged

@@ -12,7 +12,7 @@ import pyspiel
 from numpy.typing import NDArray
 
 from spiel_swap._runtime import garbage
-from spiel_swap._runtime.bars import Bar
+from spiel_swap._runtime.bars import Bar, delayed_bar
 from spiel_swap._runtime.clock import now
 from spiel_swap._runtime.workers import Workers
 from spiel_swap.errors import UnsupportedGameError
@@ -23,11 +23,9 @@ from spiel_swap.games.openspiel import failures, information, native, playouts, 
 from spiel_swap.games.openspiel.limits import Limits
 from spiel_swap.games.openspiel.walker import ForgetfulError, Record, Tally, Walker
 
-_BAR_DELAY = 1.0  # Seconds. A shorter walk shows no bar.
 _NODES_FOR_NATIVE = 60_000  # Python walks fewer in the time that other processes take to start.
 _NODES_TO_COMPILE = 500_000  # A few walks of so many repay the seconds of compiling,
 _SECONDS_TO_COMPILE = 30  # which must not be what makes a run miss its time limit.
-_IRREGULAR = "the C++ has given up on this game"
 _RECALL_REMEDIES = {
     "goofspiel": "Or load it with imp_info=True.",
     "leduc_poker": "Or load it with action_mapping=False.",
@@ -54,8 +52,8 @@ def walk(
     """
     limits = Limits(game, loading)
     limits.admit(len(draws) if draws else None)
-    shown = {"disable": None if loading.progress else True, "delay": _BAR_DELAY}
-    bar = Bar(desc="walking", total=limits.expected.nodes, unit="node", unit_scale=True, **shown)
+    nodes = limits.expected.nodes
+    bar = delayed_bar(loading.progress, desc="walking", total=nodes, unit="node", unit_scale=True)
     with bar, contextlib.suppress(MemoryError):
         job = _Walk(game, loading, draws, limits, bar)
         is_divisible = not on_infoset and not walker.is_python(game)
@@ -89,23 +87,25 @@ class _Walk:
             self._loading.notes["walker"] = "Python"
             return None
         try:
-            native.check_available()
-            library = native.library(self._may_compile(), self._limits.watch)
-            self._limits.restart_pace()
-            cut = sharing.find_cut(self._walker, 0, 1) or sharing.UNCUT
-            records = self._crew.walk_natively(cut, library, self._check)
-            if not records or not all(map(self._is_ours, records)):
-                raise native.Unavailable(_IRREGULAR)
-            with contextlib.suppress(UnsupportedGameError):  # Python finds it again, and explains.
-                if len(sharing.walked_parts(records)) == cut.parts:
-                    tree = self._merged(records, cut.nodes_above)
-                    self._loading.notes["walker"] = "C++"
-                    return tree
-            raise native.Unavailable(_IRREGULAR)
+            tree = self._walk_natively()
         except native.Unavailable as reason:
             self._loading.notes["walker"] = f"Python, since {reason}"
             self._limits.restart_pace()
             return None
+        self._loading.notes["walker"] = "C++"
+        return tree
+
+    def _walk_natively(self) -> ExtensiveGame:
+        native.check_available()
+        library = native.library(self._may_compile(), self._limits.watch)
+        self._limits.restart_pace()
+        cut = sharing.find_cut(self._walker, 0, 1) or sharing.UNCUT
+        records = self._crew.walk_natively(cut, library, self._check)
+        is_this_game = bool(records) and all(map(self._is_ours, records))
+        if is_this_game and len(sharing.walked_parts(records)) == cut.parts:
+            with contextlib.suppress(UnsupportedGameError):  # Python finds it again, and explains.
+                return self._merged(records, cut.nodes_above)
+        raise native.Unavailable("the C++ has given up on this game")
 
     def _may_compile(self) -> bool:
         """Whether this walk repays compiling. It raises if even a compiled walker is of no use."""

@@ -82,8 +82,7 @@ class Walker:
         self._players = range(game.num_players())
         python = is_python(game)
         self._check_every = _CHECK_PYTHON_EVERY if python else _CHECK_EVERY
-        self._player_at = python_player if python else pyspiel.State.current_player
-        self._payoffs_at = python_payoffs if python else pyspiel.State.returns
+        self._player_at, self._payoffs_at = player_reader(game), payoff_reader(game)
         self._key_at = _by_name(key_method) if python else getattr(pyspiel.State, key_method)
         self._expanders: dict[int, Callable[[Walker, Any, int], Iterator[Any]]] = {
             **dict.fromkeys(self._players, Walker._after_decision),
@@ -344,7 +343,17 @@ def _by_name(method: str) -> Callable[[Any, int], Any]:
     return lambda state, player: getattr(state, method)(player)
 
 
-def python_player(state: Any) -> int:
+def player_reader(game: Any) -> Callable[[Any], int]:
+    """What gives the current player of the game's states."""
+    return _python_player if is_python(game) else pyspiel.State.current_player
+
+
+def payoff_reader(game: Any) -> Callable[[Any], list[float]]:
+    """What gives the returns of the game's states."""
+    return _python_payoffs if is_python(game) else pyspiel.State.returns
+
+
+def _python_player(state: Any) -> int:
     """As in OpenSpiel's CFR, ``is_terminal`` decides whether the game is over."""
     if state.is_terminal():
         return TERMINAL
@@ -357,7 +366,7 @@ def python_player(state: Any) -> int:
     return player
 
 
-def python_payoffs(state: Any) -> list[float]:
+def _python_payoffs(state: Any) -> list[float]:
     returns, players = state.returns(), pyspiel.State.num_players(state)
     with contextlib.suppress(TypeError, ValueError, LookupError):
         if len(returns) == players:

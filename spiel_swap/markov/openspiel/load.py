@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pyspiel
 
-from spiel_swap._runtime.bars import Bar
+from spiel_swap._runtime.bars import delayed_bar
 from spiel_swap._util import checks
 from spiel_swap._util.arrays import Floats
 from spiel_swap.errors import InputError, UnsupportedGameError
@@ -27,7 +27,6 @@ from spiel_swap.markov.openspiel.walk import Walk, WrongClock, WrongKey
 
 GameSource: TypeAlias = Game | str | OpenSpielGame
 
-_BAR_DELAY = 1.0  # Seconds. A shorter walk shows no bar.
 _SHORT_GAME = 256  # Steps. A longer game cannot afford to have the step in its key.
 _FEWEST_TESTS, _MOST_TESTS = 1_000, 20_000  # Steps of playouts. Wrong keys have shown within 520.
 _TESTS_A_STATE = 4  # Between those.
@@ -132,8 +131,7 @@ class _Loader:
         faults: list[Exception] = []
         for key in tried:
             if faults and isinstance(faults[-1], WrongClock) and not key.counts_steps:
-                faults.append(WrongClock())  # Another text would not mend the clock.
-                continue
+                continue  # Another text would not mend the clock.
             try:
                 return self._attempt(key)
             except (WrongKey, WrongClock) as fault:
@@ -141,8 +139,7 @@ class _Loader:
         raise self._refusal(tried[0], faults[0])
 
     def _attempt(self, key: Key) -> tuple[Walk, Graph, int | None]:
-        shown = {"disable": None if self._progress else True, "delay": _BAR_DELAY}
-        with Bar(desc="walking", unit="state", unit_scale=True, **shown) as bar:
+        with delayed_bar(self._progress, desc="walking", unit="state", unit_scale=True) as bar:
             limits = Limits(self._game, self._deadline, bar)
             with contextlib.suppress(MemoryError):
                 if self._unlimited is None or key.counts_steps:
@@ -211,10 +208,8 @@ def _longest_play(graph: Graph) -> float:
 
 def _test(walk: Walk, graph: Graph, game: Any) -> None:
     """Random playouts of ``game`` must meet the graph's actions, successors and rewards."""
-    rng, steps = (
-        random.Random(0),
-        min(max(_TESTS_A_STATE * len(graph.counts), _FEWEST_TESTS), _MOST_TESTS),
-    )
+    rng = random.Random(0)
+    steps = min(max(_TESTS_A_STATE * len(graph.counts), _FEWEST_TESTS), _MOST_TESTS)
     while steps > 0:
         steps -= max(walk.play(game, rng, _LONG_PLAYOUT + 2 * walk.depths[-1]), 1)
 

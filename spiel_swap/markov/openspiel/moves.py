@@ -13,11 +13,6 @@ Options = tuple[tuple[int, ...], ...]  # The actions of each player.
 IDLE = (0,)  # OpenSpiel has a player without a move pass action 0.
 
 
-def player_reader(game: Any) -> Callable[[Any], int]:
-    """What gives the current player of the game's states."""
-    return walker.python_player if walker.is_python(game) else pyspiel.State.current_player
-
-
 def options(state: Any, player: int, num_players: int) -> Options:
     """Each player's actions, at a state whose current player is ``player``."""
     if player == SIMULTANEOUS:
@@ -51,11 +46,8 @@ def advance(state: Any, actions: Sequence[int]) -> int:
 
 def random_play(game: Any, rng: random.Random) -> Iterator[tuple[Any, int]]:
     """The decisions of one playout, each with its current player. One object is all of them."""
-    state, player_at, num_players = (
-        walker.initial_state(game),
-        player_reader(game),
-        game.num_players(),
-    )
+    state = walker.initial_state(game)
+    player_at, num_players = walker.player_reader(game), game.num_players()
     while (player := player_at(state)) != TERMINAL:
         if player == CHANCE:
             actions, chances = zip(*walker.chance_outcomes(state), strict=True)

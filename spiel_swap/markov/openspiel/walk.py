@@ -66,8 +66,8 @@ class Walk:
         self.game, self.key, self.trusted_steps = game, key, trusted_steps
         self._check, self._cutoff, self._players = check, cutoff, game.num_players()
         is_python = walker.is_python(game)
-        self._player_at, self._bookmark = moves.player_reader(game), moves.bookmarker(game)
-        self._returns_at = walker.python_payoffs if is_python else pyspiel.State.returns
+        self._player_at, self._returns_at = walker.player_reader(game), walker.payoff_reader(game)
+        self._bookmark = moves.bookmarker(game)
         self._countdown = self._check_every = _CHECK_PYTHON_EVERY if is_python else _CHECK_EVERY
         self._nothing = [0.0] * self._players
         self._largest_return = 0.0
@@ -84,11 +84,10 @@ class Walk:
         self._waiting: collections.deque[tuple[int, Any, int, int]] = collections.deque()
         self._is_met_again = bytearray()
         self._rows_to_check = float(_FREE_CHECKS * self._check_every)
-        self._start: Row = self._nothing, {}
 
     def run(self) -> Graph:
         """Walks every state."""
-        self._start = self._fold(walker.initial_state(self.game), self._nothing, 0, self._meet)
+        opening = self._fold(walker.initial_state(self.game), self._nothing, 0, self._meet)
         while self._waiting:
             number, state, player, step = self._waiting.popleft()
             if number == len(self.menu_of):
@@ -97,7 +96,7 @@ class Walk:
                 rows = range(self._offsets[number + 1] - self._offsets[number])
                 self._rows_to_check -= len(rows)
                 self._test(number, state, player, step, rows)
-        return self._graph()
+        return self._graph(*opening)
 
     def last_rewards(self, game_of_length: Callable[[int], Any]) -> Floats:
         """What each row pays on the last step: each history is replayed so that it is the last."""
@@ -241,15 +240,15 @@ class Walk:
             f"the histories {first} and {walker.history(state)} have one key, but {what} differ"
         )
 
-    def _graph(self) -> Graph:
+    def _graph(self, start_rewards: list[float], first_states: dict[int, float]) -> Graph:
         size = len(self.numbers)
         counts = np.array([list(map(len, one)) for one in self._options], np.int64, ndmin=2)
         links = np.array(self._chances), np.array(self._successors), np.array(self._firsts)
         transitions = scipy.sparse.csr_array(links, (len(self._firsts) - 1, size))
         rewards, start = np.array(self._rewards).reshape(-1, self._players), np.zeros(size)
-        start[list(self._start[1])] = list(self._start[1].values())
+        start[list(first_states)] = list(first_states.values())
         counts = counts[np.array(self.menu_of, np.int64)]
-        return Graph(counts, rewards, transitions, start, np.array(self._start[0]))
+        return Graph(counts, rewards, transitions, start, np.array(start_rewards))
 
 
 def _moves(state: Any, one: int, player: int) -> bool:

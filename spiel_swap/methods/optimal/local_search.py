@@ -44,9 +44,8 @@ _FIRST_COOLING, _COOLING = 400, 2  # From that iteration, each checkpoint double
 _COLD = 1200  # By this iteration it has settled, and goes on only if it is about to be the best.
 
 _LEVELLED = 3e-3  # A round ends when doubling its length adds less than this share of all gains.
-_TOO_FEW_ATOMS = (
-    0.3  # Or less than this share of the way to the bound. It halves Battleship's time.
-)
+# Or less than this share of the way to the bound. It halves Battleship's time.
+_TOO_FEW_ATOMS = 0.3
 _PROOF_SHARE, _LOOSE_PROOF_SHARE = 0.5, 0.2  # The prover's time, as a share of the rounds'.
 _PATIENCE, _PATIENCE_WHEN_TIGHT = 2, 4  # The search ends after so many rounds without a gain.
 _SMALL_GAIN = 1e-3  # Less than this share of all gains so far counts as none.

@@ -51,7 +51,8 @@ def write(
         path,
         table,
         lambda: tables(answer.device, table),
-        formats.description(answer),
+        answer.converged,
+        lambda: formats.description(answer),
         lambda: page.render(answer, payoff_set, quick),
     )
 
@@ -60,10 +61,11 @@ def write_parts(
     path: files.AnyPath,
     table: str | None,
     make_tables: Callable[[], dict[str, Table]],
-    description: dict[str, Any],
+    converged: bool,
+    describe: Callable[[], dict[str, Any]],
     make_page: Callable[[], str],
 ) -> dict[str, int]:
-    """``write`` for any kind of answer. Its ``description`` says whether it ``"converged"``."""
+    """``write`` for any kind of answer. It makes only the parts that the format needs."""
     ending = _ending(path)
     if ending not in _ENDINGS:
         raise InputError(
@@ -76,9 +78,9 @@ def write_parts(
         if ending in _PAGES:
             file.write(make_page().encode())
         elif ending in _SEPARATORS:
-            formats.write_csv(chosen, description["converged"], file, _SEPARATORS[ending])
+            formats.write_csv(chosen, converged, file, _SEPARATORS[ending])
         else:
-            formats.write_json(description, chosen, file)
+            formats.write_json(describe(), chosen, file)
     return {name: count_rows(one) for name, one in chosen.items()}
 
 

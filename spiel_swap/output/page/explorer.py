@@ -9,7 +9,7 @@ import numpy as np
 
 from spiel_swap._util.arrays import Floats, Ints
 from spiel_swap.device import Device
-from spiel_swap.evaluation.concepts import Concept
+from spiel_swap.evaluation.concepts import Concept, is_coarse
 from spiel_swap.output import wording
 from spiel_swap.output.page.captions import Captions
 from spiel_swap.output.page.markup import text
@@ -64,9 +64,9 @@ class _Figures:
         self._moves = {infoset: advice.moves(infoset, _MOST_MOVES) for infoset in infosets}
         self._parents = set(self._treeplex.parent_sequence.tolist())
         self._obeying, self._untold = disobedience.obeying(), disobedience.obeying_untold()
-        is_coarse = disobedience.concept in ("efcce", "cce")
-        self._before = disobedience.before_advice() if is_coarse else None
-        ranks = [] if is_coarse else list(self._told_by_rank())
+        coarse = is_coarse(disobedience.concept)
+        self._before = disobedience.before_advice() if coarse else None
+        ranks = [] if coarse else list(self._told_by_rank())
         self._after = list(map(disobedience.after_advice, ranks))
         is_selective = disobedience.concept == "ce"
         self._selective = list(map(disobedience.selective_gains, ranks)) if is_selective else []
